@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	goredis "github.com/redis/go-redis/v9"
@@ -28,6 +29,8 @@ type server struct {
 	// pool is nil until it is needed, and while down is set.
 	pool *client
 	down error
+	// answers counts successful pings, so that an older, failed one cannot overrule them.
+	answers atomic.Uint64
 	// cancelProbe is set while a probe runs.
 	cancelProbe context.CancelFunc
 	probing     sync.WaitGroup
@@ -42,13 +45,11 @@ func (s *server) Start(ctx context.Context) error {
 	return s.describe(s.ping(ctx))
 }
 
-// Check uses a connection of its own, so it tells the truth during an outage,
-// and ends the outage if the server is back.
+// Check falls back to a new connection, so it ends an outage that is over.
 func (s *server) Check(ctx context.Context) error {
-	if pool, _ := s.acquire(); pool != nil {
-		if pool.Ping(ctx).Err() == nil {
-			return nil
-		}
+	if pool, _ := s.acquire(); pool != nil && pool.Ping(ctx).Err() == nil {
+		s.answered()
+		return nil
 	}
 	return s.describe(s.ping(ctx))
 }
@@ -118,10 +119,11 @@ func (s *server) suspect() {
 
 // probe reports whether the outage goes on.
 func (s *server) probe(ctx context.Context) bool {
+	answers := s.answers.Load()
 	err := s.ping(ctx)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if err == nil || ctx.Err() != nil {
+	if s.answers.Load() != answers || ctx.Err() != nil {
 		s.cancelProbe = nil
 		return false
 	}
@@ -146,12 +148,17 @@ func (s *server) ping(ctx context.Context) error {
 	if err := trial.Ping(ctx).Err(); err != nil {
 		return err
 	}
+	s.answered()
+	return nil
+}
+
+func (s *server) answered() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	s.answers.Add(1)
 	if !s.stopped() {
 		s.down = nil
 	}
-	return nil
 }
 
 // fail and stopped are called with mu held.

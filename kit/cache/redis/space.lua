@@ -76,8 +76,10 @@ local function increment(by)
   end
   local before = tonumber(text or 0)
   local count = math.min(math.max(before + by, 0), MAX_COUNT)
+  if by == 0 then return {count, left} end
+  -- A count of the same length leaves the ledger as it is.
   if text == digits(before) and #digits(count) == #text then
-    if count ~= before then redis.call('INCRBY', key, digits(count - before)) end
+    redis.call('INCRBY', key, digits(count - before))
   elseif not store(digits(count), left) then
     return {FULL, 0}
   end
