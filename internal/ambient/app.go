@@ -2,7 +2,9 @@ package ambient
 
 import (
 	"context"
+	"maps"
 	"reflect"
+	"slices"
 	"sync"
 	"time"
 )
@@ -20,6 +22,13 @@ type App struct {
 	Outgoing Outgoing
 
 	services sync.Map
+	parent   *App
+}
+
+// Fork returns an App with the same settings and services, to be changed
+// without touching a.
+func (a *App) Fork() *App {
+	return &App{BaseURL: a.BaseURL, StorageURL: a.StorageURL, Locale: a.Locale, Zone: a.Zone, Clock: a.Clock, Outgoing: a.Outgoing, parent: a}
 }
 
 // Now is the time on the application's clock.
@@ -45,7 +54,10 @@ func Provide[T any](app *App, service T) {
 
 // ServiceOf returns what [Provide] was given for T.
 func ServiceOf[T any](app *App) (T, bool) {
-	stored, _ := app.services.Load((*T)(nil))
+	stored, found := app.services.Load((*T)(nil))
+	if !found && app.parent != nil {
+		return ServiceOf[T](app.parent)
+	}
 	service, ok := stored.(T)
 	return service, ok
 }
@@ -65,9 +77,17 @@ func WithApp(ctx context.Context, app *App) context.Context {
 // Outgoing lists, by model type, the steps that a record passes on its way to a client.
 type Outgoing map[reflect.Type][]OutgoingStep
 
+// With returns a copy of o with one more step for t.
+func (o Outgoing) With(t reflect.Type, step OutgoingStep) Outgoing {
+	grown := Outgoing{}
+	maps.Copy(grown, o)
+	grown[t] = append(slices.Clip(o[t]), step)
+	return grown
+}
+
 // OutgoingStep changes copies of records, given as a []*T, just before they are
-// encoded. It calls drop for each Go field to leave out of a record.
-type OutgoingStep func(ctx context.Context, records any, at Position, drop func(record int, field string)) error
+// encoded. It calls drop for each field to leave out of a record.
+type OutgoingStep func(ctx context.Context, records any, at Position, drop func(record int, wireName string)) error
 
 // Position says where records sit in a response, and which of their wire names
 // were asked for (nil for all).
