@@ -3,8 +3,9 @@ package config
 import (
 	"errors"
 	"fmt"
-	"io/fs"
+	"io"
 	"maps"
+	"os"
 	"reflect"
 	"slices"
 	"strings"
@@ -13,6 +14,10 @@ import (
 
 	"github.com/warlock/warlock/internal/suggest"
 )
+
+const maxFileBytes = 1 << 20
+
+var knownOptions = []string{"required", "notEmpty", "file", "expand"}
 
 // Parse fills a struct from s, by the tags of github.com/caarlos0/env:
 //
@@ -30,13 +35,14 @@ func Parse[T any](s *Source) (T, error) {
 	if value.Kind() != reflect.Struct {
 		return target, fmt.Errorf("config: settings are read into a struct, not into %s", value.Type())
 	}
-	p := parser{source: s, values: map[string]string{}}
+	p := parser{source: s, values: map[string]string{}, wanted: map[string]bool{}}
 	for name := range s.settings {
 		if text, set := s.Lookup(name); set {
 			p.values[name] = text
 		}
 	}
 	p.fillStruct(value, "", nil)
+	p.reportMissing()
 	return target, report("bad settings", p.problems...)
 }
 
@@ -44,6 +50,8 @@ type parser struct {
 	source *Source
 	// values are the settings that are not empty.
 	values   map[string]string
+	wanted   map[string]bool
+	missing  []string
 	problems []error
 }
 
@@ -55,9 +63,10 @@ func (p *parser) fillStruct(target reflect.Value, prefix string, within []reflec
 	within = append(within, target.Type())
 	for field, value := range target.Fields() {
 		label := target.Type().String() + "." + field.Name
-		name, options, _ := strings.Cut(field.Tag.Get("env"), ",")
+		words := strings.Split(field.Tag.Get("env"), ",")
+		name, options := words[0], words[1:]
 		groupPrefix, grouped := field.Tag.Lookup("envPrefix")
-		has := func(option string) bool { return slices.Contains(strings.Split(options, ","), option) }
+		has := func(option string) bool { return slices.Contains(options, option) }
 		switch {
 		case name == "-" || has("-"):
 		case !value.CanSet() && (name != "" || grouped && !field.Anonymous):
@@ -65,7 +74,7 @@ func (p *parser) fillStruct(target reflect.Value, prefix string, within []reflec
 		case has("unset"):
 			p.fail("%s: remove the option unset; the process environment is never changed", label)
 		case name != "":
-			p.fillField(value, field, prefix, name, label)
+			p.fillField(value, field.Tag, prefix+name, options, label)
 		case value.Kind() == reflect.Struct && (field.IsExported() || field.Anonymous):
 			p.fillStruct(value, prefix+groupPrefix, within)
 		case grouped || has("init"):
@@ -75,83 +84,87 @@ func (p *parser) fillStruct(target reflect.Value, prefix string, within []reflec
 			}
 			value.Set(reflect.New(field.Type.Elem()))
 			p.fillStruct(value.Elem(), prefix+groupPrefix, within)
-		case options != "" || field.Tag.Get("envDefault") != "":
+		case len(options) > 0 || field.Tag.Get("envDefault") != "":
 			p.fail(`%s names no setting; add one, as in env:"NAME"`, label)
 		}
 	}
 }
 
-func (p *parser) fillField(target reflect.Value, field reflect.StructField, prefix, ownName, label string) {
-	name := prefix + ownName
-	if !readable(field.Type) {
-		p.fail("%s: a setting cannot be read into %s; give the type an UnmarshalText method", label, field.Type)
+func (p *parser) fillField(target reflect.Value, tag reflect.StructTag, name string, options []string, label string) {
+	p.wanted[name] = true
+	if !readable(target.Type()) {
+		p.fail("%s: a setting cannot be read into %s; give the type an UnmarshalText method", label, target.Type())
 		return
 	}
-	text, err := p.resolve(field.Tag, prefix)
+	text, err := p.resolve(tag, name, options)
+	if option, ok := errors.AsType[env.NoSupportedTagOptionError](err); ok {
+		p.fail("%s: unknown option %q%s", label, option.Tag, suggest.Hint(option.Tag, knownOptions))
+		return
+	}
 	if err != nil {
-		p.explain(err, name, label)
+		p.missing = append(p.missing, name)
 		return
 	}
-	if text == "" {
-		return
+	if text != "" && slices.Contains(options, "file") {
+		text, err = readFile(text)
 	}
-	if err := convert(target, text, field.Tag); err != nil {
-		if _, set := p.values[name]; !set {
-			p.fail("%s: the envDefault of %s %w", label, name, err)
-			return
-		}
+	if text != "" {
+		err = convert(target, text, tag)
+	}
+	if _, set := p.values[name]; err != nil && set {
 		p.fail("%s %w", p.describe(name), err)
+	} else if err != nil {
+		p.fail("%s: the envDefault of %s %w", label, name, err)
 	}
 }
 
 // resolve has the library apply a field's tags, and returns the text they give.
-// The library does not convert it: its errors would quote the value and name the
-// Go field, not the setting.
-func (p *parser) resolve(tag reflect.StructTag, prefix string) (string, error) {
-	holder := reflect.New(reflect.StructOf([]reflect.StructField{{Name: "Text", Type: reflect.TypeFor[string](), Tag: tag}})).Interface()
-	options := env.Options{Environment: p.values, Prefix: prefix}
-	params, err := env.GetFieldParamsWithOptions(holder, options)
-	if err == nil {
-		err = env.ParseWithOptions(holder, options)
-	}
-	if err != nil {
-		return "", err
-	}
-	text := reflect.ValueOf(holder).Elem().Field(0).String()
-	if params[0].LoadFile {
-		return strings.TrimSpace(text), nil
-	}
-	return text, nil
+// Converting it and reading files are left to us: the library's errors would
+// quote the value, and name the Go field instead of the setting.
+func (p *parser) resolve(tag reflect.StructTag, name string, options []string) (string, error) {
+	options = slices.DeleteFunc(slices.Clone(options), func(option string) bool { return option == "file" })
+	// Of two tags with one key, the first counts.
+	tag = reflect.StructTag(fmt.Sprintf("env:%q %s", name+","+strings.Join(options, ","), tag))
+	holder := reflect.New(reflect.StructOf([]reflect.StructField{{Name: "Text", Type: reflect.TypeFor[string](), Tag: tag}}))
+	err := env.ParseWithOptions(holder.Interface(), env.Options{Environment: p.values})
+	return holder.Elem().Field(0).String(), err
 }
 
-func (p *parser) explain(err error, name, label string) {
-	if file, ok := errors.AsType[env.LoadFileContentError](err); ok {
-		// The path is left out: it may be the secret itself, put there by mistake.
-		cause := file.Err
-		if pathErr, ok := errors.AsType[*fs.PathError](cause); ok {
-			cause = pathErr.Err
+// reportMissing runs last, when it is known which names nobody asked for.
+func (p *parser) reportMissing() {
+	unclaimed := slices.DeleteFunc(slices.Sorted(maps.Keys(p.values)), func(name string) bool { return p.wanted[name] })
+	for _, name := range p.missing {
+		if _, present := p.source.settings[name]; present {
+			p.fail("%s is empty, and needs a value", p.describe(name))
+		} else if near := suggest.Closest(name, unclaimed); near != "" {
+			p.fail("%s is not set; is %s a misspelling of it?", name, p.describe(near))
+		} else {
+			p.fail("%s is not set", name)
 		}
-		p.fail("%s must name a file that can be read: %w", p.describe(name), cause)
-		return
 	}
-	if option, ok := errors.AsType[env.NoSupportedTagOptionError](err); ok {
-		p.fail("%s: unknown option %q%s", label, option.Tag, suggest.Hint(option.Tag, []string{"required", "notEmpty", "file", "expand"}))
-		return
-	}
-	if _, present := p.source.settings[name]; present {
-		p.fail("%s is empty, and needs a value", p.describe(name))
-		return
-	}
-	if near := suggest.Closest(name, slices.Sorted(maps.Keys(p.source.settings))); near != "" {
-		p.fail("%s is not set; is %s meant to be it?", name, p.describe(near))
-		return
-	}
-	p.fail("%s is not set", name)
 }
 
 func (p *parser) describe(name string) string {
-	if s, present := p.source.settings[name]; present {
-		return name + " (from " + s.origin + ")"
+	return name + " (from " + p.source.settings[name].origin + ")"
+}
+
+// readFile leaves the path out of its errors: it may be the secret itself, put
+// there by mistake.
+func readFile(path string) (string, error) {
+	file, err := os.Open(path)
+	var data []byte
+	if err == nil {
+		data, err = io.ReadAll(io.LimitReader(file, maxFileBytes+1))
+		_ = file.Close()
 	}
-	return name
+	text := strings.TrimSpace(strings.TrimPrefix(string(data), "\ufeff"))
+	switch {
+	case err != nil:
+		return "", fmt.Errorf("must name a file that can be read: %w", errors.Unwrap(err))
+	case len(data) > maxFileBytes:
+		return "", errors.New("names a file that is larger than the limit of 1 MiB")
+	case text == "":
+		return "", errors.New("names an empty file")
+	}
+	return text, nil
 }
