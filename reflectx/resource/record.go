@@ -1,6 +1,7 @@
 package resource
 
 import (
+	"bytes"
 	"fmt"
 	"reflect"
 	"slices"
@@ -158,10 +159,21 @@ func (r *record) sameKey(a, b mem.Addr) bool {
 		if !hasX || !hasY {
 			return false
 		}
-		if x, y = reflect.Indirect(x), reflect.Indirect(y); !x.IsValid() || !y.IsValid() || !x.Comparable() || !x.Equal(y) {
+		if x, y = reflect.Indirect(x), reflect.Indirect(y); !x.IsValid() || !y.IsValid() || !equal(x, y) {
 			return false
 		}
 		keyed = keyed || !x.IsZero()
 	}
 	return keyed
+}
+
+// equal spares the usual keys the allocations of a deep comparison.
+func equal(x, y reflect.Value) bool {
+	switch t := x.Type(); {
+	case x.CanInt() || x.CanUint() || t.Kind() == reflect.String:
+		return x.Equal(y)
+	case t.Kind() == reflect.Array && t.Elem().Kind() == reflect.Uint8:
+		return bytes.Equal(x.Bytes(), y.Bytes())
+	}
+	return reflect.DeepEqual(x.Interface(), y.Interface())
 }
