@@ -15,7 +15,7 @@ import (
 const (
 	maxDepth = 32
 	// maxNodes bounds what YAML aliases and shared Go maps can multiply into.
-	maxNodes = 1_000_000
+	maxNodes = 200_000
 )
 
 // collector flattens trees of keys into one table for each locale.
