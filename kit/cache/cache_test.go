@@ -94,6 +94,12 @@ func BenchmarkRedis(b *testing.B) {
 	prefix := redisPrefix(b)
 	benchmark(b, start(b, patient(b, redisURL(b)), cache.Prefix(prefix)))
 	raw, value := rawRedis(b), make([]byte, 1<<10)
+	b.Run("plain GET", func(b *testing.B) {
+		must(raw.Set(b.Context(), prefix+"plain", value, long).Result())
+		for b.Loop() {
+			must(raw.Get(b.Context(), prefix+"plain").Bytes())
+		}
+	})
 	b.Run("plain SET", func(b *testing.B) {
 		for b.Loop() {
 			must(raw.Set(b.Context(), prefix+"plain", value, long).Result())
@@ -103,10 +109,11 @@ func BenchmarkRedis(b *testing.B) {
 
 func benchmark(b *testing.B, c *cache.Cache) {
 	ctx, keys, value := b.Context(), numbered(1024), make([]byte, 1<<10)
+	load := constant(value)
 	for _, key := range keys {
 		require.NoError(b, c.Set(ctx, key, value, long))
+		must(cache.Remember(ctx, c, key, long, load, "products"))
 	}
-	load := constant(value)
 	for name, call := range map[string]func(key string) error{
 		"Get":       func(key string) error { _, _, err := c.Get(ctx, key); return err },
 		"Set":       func(key string) error { return c.Set(ctx, key, value, long) },

@@ -78,12 +78,9 @@ func rawRedis(t testing.TB) *goredis.Client {
 	return client
 }
 
-func redisKeys(t testing.TB, client *goredis.Client, pattern string) (keys []string) {
-	scan := client.Scan(context.Background(), 0, pattern, 1000).Iterator()
-	for scan.Next(context.Background()) {
-		keys = append(keys, scan.Val())
-	}
-	require.NoError(t, scan.Err())
+func redisKeys(t testing.TB, client *goredis.Client, pattern string) []string {
+	keys, err := client.Keys(context.Background(), pattern).Result()
+	require.NoError(t, err)
 	return keys
 }
 

@@ -131,7 +131,7 @@ func TestASettingCanNameAFile(t *testing.T) {
 }
 
 type mistaken struct {
-	Typo     string    `env:"A,requried"`
+	Typo     string    `env:"A,require"`
 	Unset    string    `env:"WT_KEPT,unset"`
 	Channel  chan int  `env:"C"`
 	Default  int8      `env:"D" envDefault:"300"`
@@ -144,7 +144,7 @@ func TestMistakesInTheStruct(t *testing.T) {
 	t.Setenv("WT_KEPT", "kept")
 	got, err := config.Parse[mistaken](load(t, nil))
 	assert.EqualError(t, err, `config: bad settings:
-config_test.mistaken.Typo: unknown option "requried": did you mean required?
+config_test.mistaken.Typo: unknown option "require": did you mean required?
 config_test.mistaken.Unset: remove the option unset; the process environment is never changed
 config_test.mistaken.Channel: a setting cannot be read into chan int; give the type an UnmarshalText method
 config_test.mistaken.Default: the envDefault of D must be a whole number from -128 to 127

@@ -160,7 +160,7 @@ func TestPrintingShowsNoKey(t *testing.T) {
 	}
 	start, err := hex.DecodeString(keyA[:12])
 	require.NoError(t, err)
-	for _, form := range []string{keyA[:12], string(start), strings.Trim(fmt.Sprint(start), "[]"), "0x32, 0x4, 0x5b"} {
+	for _, form := range []string{keyA[:12], string(start), strings.Trim(fmt.Sprintf("%d", start), "[]"), "0x32, 0x4, 0x5b"} {
 		assert.NotContains(t, out.String(), form)
 	}
 }

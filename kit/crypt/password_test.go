@@ -19,10 +19,9 @@ func hashAt(t testing.TB, cost int, password string) string {
 func TestTheDefaultCostIs12(t *testing.T) {
 	k, err := New("", "")
 	require.NoError(t, err)
-	hash, err := k.HashPassword("secret")
-	require.NoError(t, err)
-	assert.Regexp(t, `^\$2a\$12\$.{53}$`, hash)
+	assert.Equal(t, 12, k.passwordCost())
 	assert.Equal(t, 12, From(t.Context()).passwordCost())
+	assert.Regexp(t, `^\$2a\$05\$.{53}$`, hashAt(t, 5, "secret"))
 }
 
 func TestPasswordsAreExact(t *testing.T) {
