@@ -1,0 +1,179 @@
+package whttp
+
+import (
+	"context"
+	"errors"
+	"reflect"
+	"regexp"
+	"runtime"
+	"slices"
+	"strings"
+)
+
+// Handler is a route's handler or a piece of middleware, with what the API's
+// description needs to know of it. It holds no application, so it can be made
+// before one exists and shared between several.
+type Handler struct {
+	name string
+	// prepare returns the handler's step on one route. It is nil in the zero Handler.
+	prepare func(*Route) step
+	options []Option
+	role    role
+	place   place
+	// optional is true for a guard that lets anonymous callers in.
+	optional     bool
+	only, except []string
+}
+
+type step func(*Context) error
+
+// role says where a handler may stand.
+type role int
+
+const (
+	anywhere role = iota
+	handlerOnly
+	middlewareOnly
+	guard
+)
+
+// None is the input of a handler that takes none, and the output of one that
+// gives none. As output it is {"success":true}, or no body under Status(204).
+type None struct{}
+
+func isNone(t reflect.Type) bool {
+	return t == reflect.TypeFor[None]() || t == reflect.TypeFor[struct{}]()
+}
+
+// Handle makes a handler of a typed function. In is bound and validated before
+// f runs. Out is sent as JSON, unless it is a [Response], [Redirect], [File],
+// [Stream] or [Events]. The context stays valid after the request ends.
+func Handle[In, Out any](f func(ctx context.Context, in In) (Out, error), options ...Option) Handler {
+	inType, outType := reflect.TypeFor[In](), reflect.TypeFor[Out]()
+	takesInput, inIsPointer := !isNone(inType), inType.Kind() == reflect.Pointer
+	outIsReference := outType.Kind() == reflect.Pointer || outType.Kind() == reflect.Interface
+
+	run := func(c *Context) error {
+		// Both escape to reflection, so they share one allocation.
+		var call struct {
+			in  In
+			out Out
+		}
+		if takesInput {
+			var dst any = &call.in
+			if inIsPointer {
+				reflect.ValueOf(dst).Elem().Set(reflect.New(inType.Elem()))
+				dst = call.in
+			}
+			if err := c.Bind(dst); err != nil {
+				return err
+			}
+		}
+		var err error
+		if call.out, err = f(c.ctx, call.in); err != nil {
+			return err
+		}
+		if outIsReference {
+			return c.Send(call.out)
+		}
+		return c.Send(&call.out)
+	}
+	return newHandler(f, handlerOnly, always(run), append([]Option{Types[In, Out]()}, options...))
+}
+
+// Func makes a handler or middleware of a function. Middleware stops the chain
+// by answering or by returning an error, and goes on by returning nil;
+// [Context.Next] is for middleware that wraps the rest. A handler that returns
+// nil without answering has sent [None].
+func Func(f func(c *Context) error, options ...Option) Handler {
+	return newHandler(f, anywhere, always(f), options)
+}
+
+// Guard is [Func] for middleware that decides who may use a route.
+func Guard(f func(c *Context) error, options ...Option) Handler {
+	return newHandler(f, guard, always(f), options)
+}
+
+// Only returns middleware that runs on the selected routes alone. A selector is
+// a route's name, its path, or its method and path ("POST /orders"); a final *
+// stands for any rest. One that selects no route is a mistake at start-up.
+func (h Handler) Only(selectors ...string) Handler {
+	h.only = append(append([]string{}, h.only...), selectors...)
+	return h
+}
+
+// Except returns middleware that skips the routes selected as in [Handler.Only].
+func (h Handler) Except(selectors ...string) Handler {
+	h.except = slices.Concat(h.except, selectors)
+	return h
+}
+
+func (h Handler) appliesTo(route *Route) bool {
+	return (h.only == nil || slices.ContainsFunc(h.only, route.selectedBy)) && !slices.ContainsFunc(h.except, route.selectedBy)
+}
+
+func (r *Route) selectedBy(selector string) bool {
+	if r.Path == "" {
+		return false
+	}
+	stem, open := strings.CutSuffix(selector, "*")
+	whole := stem
+	if stem != "/" && !strings.HasSuffix(stem, " /") {
+		whole = strings.TrimSuffix(stem, "/")
+	}
+	for _, text := range []string{r.Name, r.Path, r.String()} {
+		if text != "" && text == whole || open && strings.HasPrefix(text, stem) {
+			return true
+		}
+	}
+	return false
+}
+
+// fits reports why h cannot stand as a route's handler, or as its middleware.
+func (h Handler) fits(asHandler bool) error {
+	switch {
+	case h.prepare == nil && asHandler:
+		return errors.New("it has no handler: make one with whttp.Handle or whttp.Func")
+	case h.prepare == nil:
+		return errors.New("its middleware is an empty whttp.Handler: make one with whttp.Func or whttp.Guard")
+	case asHandler && (h.role == guard || h.role == middlewareOnly || h.only != nil || h.except != nil):
+		return errors.New(h.name + " is middleware, not a handler: pass it to whttp.Use")
+	case !asHandler && h.role == handlerOnly:
+		return errors.New(h.name + " always answers, so it cannot be middleware: use whttp.Func")
+	case h.only != nil && len(h.only) == 0:
+		return errors.New(h.name + " has Only with no selector, so it would never run")
+	}
+	return nil
+}
+
+func always(run step) func(*Route) step { return func(*Route) step { return run } }
+
+// newHandler names the handler after source, and is empty when source is nil.
+func newHandler(source any, role role, prepare func(*Route) step, options []Option) Handler {
+	value := reflect.ValueOf(source)
+	if source == nil || value.Kind() == reflect.Func && value.IsNil() {
+		return Handler{}
+	}
+	var traits Route
+	traits.apply(options)
+	return Handler{name: nameOf(value), prepare: prepare, options: options, role: role, place: traits.place, optional: traits.optional}
+}
+
+func (r *Route) apply(options []Option) {
+	for _, option := range options {
+		if option != nil {
+			option(r)
+		}
+	}
+}
+
+// compilerMarks are what the compiler adds to names: folders, type arguments, receivers' stars and closures' numbers.
+var compilerMarks = regexp.MustCompile(`^.*/|\[\.\.\.\]|[(*)]|-fm$|(\.func\d+|\.\d+)+$`)
+
+func nameOf(source reflect.Value) string {
+	name := source.Type().String()
+	if source.Kind() == reflect.Func {
+		name = runtime.FuncForPC(source.Pointer()).Name()
+	}
+	return compilerMarks.ReplaceAllString(name, "")
+}

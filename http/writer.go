@@ -1,0 +1,88 @@
+package whttp
+
+import (
+	"bufio"
+	"context"
+	"io"
+	"net"
+	"net/http"
+)
+
+// writer notes whether and how a request was answered.
+type writer struct {
+	http.ResponseWriter
+	owner  *Context
+	status int
+	size   int64
+	// whole is true once an answer was written in one piece, or its connection taken over.
+	whole bool
+}
+
+func (w *writer) WriteHeader(status int) {
+	if w.status != 0 {
+		return
+	}
+	if status >= http.StatusOK || status == http.StatusSwitchingProtocols {
+		w.status = status
+	}
+	w.ResponseWriter.WriteHeader(status)
+	// gin's writer holds the status back, which a hijack would then lose.
+	if lazy, ok := w.ResponseWriter.(interface{ WriteHeaderNow() }); ok && status == http.StatusSwitchingProtocols {
+		lazy.WriteHeaderNow()
+	}
+}
+
+func (w *writer) Write(p []byte) (int, error) {
+	w.WriteHeader(http.StatusOK)
+	n, err := w.ResponseWriter.Write(p)
+	w.size += int64(n)
+	return n, err
+}
+
+// ReadFrom keeps sendfile within reach.
+func (w *writer) ReadFrom(r io.Reader) (int64, error) {
+	w.WriteHeader(http.StatusOK)
+	n, err := io.Copy(w.ResponseWriter, r)
+	w.size += n
+	return n, err
+}
+
+func (w *writer) Flush() { _ = w.FlushError() }
+
+func (w *writer) FlushError() error {
+	w.WriteHeader(http.StatusOK)
+	return http.NewResponseController(w.ResponseWriter).Flush()
+}
+
+// CloseNotify is here because gin's Stream asserts it.
+func (w *writer) CloseNotify() <-chan bool {
+	closed := make(chan bool, 1)
+	context.AfterFunc(w.owner.ctx, func() { closed <- true })
+	return closed
+}
+
+func (w *writer) Unwrap() http.ResponseWriter { return w.ResponseWriter }
+
+// Hijack returns a connection that the [Server] closes at the end of its Stop.
+func (w *writer) Hijack() (net.Conn, *bufio.ReadWriter, error) {
+	conn, buffered, err := http.NewResponseController(w.ResponseWriter).Hijack()
+	if err != nil {
+		return nil, nil, err
+	}
+	w.status, w.whole = http.StatusSwitchingProtocols, true
+	_, watched := conn.(*hijacked)
+	if run := serverRunOf(w.owner.ctx); run != nil && !watched {
+		return &hijacked{conn, context.AfterFunc(run.stopped, func() { _ = conn.Close() })}, buffered, nil
+	}
+	return conn, buffered, nil
+}
+
+type hijacked struct {
+	net.Conn
+	forget func() bool
+}
+
+func (h *hijacked) Close() error {
+	h.forget()
+	return h.Conn.Close()
+}
