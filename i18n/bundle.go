@@ -161,7 +161,7 @@ func (b *Bundle) Missing() map[string][]string {
 	missing := map[string][]string{}
 	for _, locale := range slices.Compact(locales) {
 		for _, key := range keys {
-			if message, _ := all.find(locale, key); message == nil {
+			if !all.has(locale, key) {
 				missing[locale] = append(missing[locale], key)
 			}
 		}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"net/http"
 	"net/http/httptest"
 	"testing/fstest"
 	"time"
@@ -39,7 +40,7 @@ func ExampleBundle_Detect() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	r := httptest.NewRequest("GET", "/products", nil)
+	r := httptest.NewRequest(http.MethodGet, "/products", nil)
 	r.Header.Set("Accept-Language", "it, fr-CA;q=0.8, en;q=0.5")
 	fmt.Println(bundle.Detect(r))
 	// Output: fr

@@ -17,11 +17,13 @@ import (
 // minute, minutes, hour, hours, day, days, month, months, year or years.
 func AppendHumanTime(ctx context.Context, dst []byte, t, now time.Time) []byte {
 	unit, count := distance(t, now)
-	key := unit.past
-	if t.After(now) {
-		key = unit.future
-	}
-	message, plurals := find(ctx, key)
+	future := t.After(now)
+	message, plurals := find(ctx, func(s *shelf) *catalog.Message {
+		if future {
+			return s.phrasebook()[unit].future
+		}
+		return s.phrasebook()[unit].past
+	})
 	for text := message.Text(plurals.OfWhole(count)); text != ""; {
 		before, name, after := catalog.CutPlaceholder(text)
 		if name == "count" {
@@ -34,56 +36,66 @@ func AppendHumanTime(ctx context.Context, dst []byte, t, now time.Time) []byte {
 	return dst
 }
 
-// timeKeys are the messages of one step. Each is a whole phrase, because "ago"
-// and "in" govern different cases in many languages.
-type timeKeys struct{ past, future string }
+// timeUnit is a step of humanTime, as an index into unitNames. Exactly one of
+// anything is a step of its own, since the plural form "one" also covers 21 in Russian.
+type timeUnit int
 
-// timeUnit has a message of its own for exactly one, since the plural form "one"
-// also covers 21 in Russian.
-type timeUnit struct{ single, several timeKeys }
-
-func keysOf(name string) timeKeys { return timeKeys{"time.past." + name, "time.future." + name} }
-
-func unitOf(name string) timeUnit { return timeUnit{keysOf(name), keysOf(name + "s")} }
-
-var (
-	fewSeconds = keysOf("seconds")
-	minutes    = unitOf("minute")
-	hours      = unitOf("hour")
-	days       = unitOf("day")
-	months     = unitOf("month")
-	years      = unitOf("year")
+const (
+	fewSeconds timeUnit = 0
+	oneMinute  timeUnit = 1
+	oneHour    timeUnit = 3
+	oneDay     timeUnit = 5
+	oneMonth   timeUnit = 7
+	oneYear    timeUnit = 9
 )
 
-func (u *timeUnit) of(count uint32) (*timeKeys, uint32) {
+var unitNames = [...]string{"seconds", "minute", "minutes", "hour", "hours", "day", "days", "month", "months", "year", "years"}
+
+// of is the step for count of the single unit u.
+func (u timeUnit) of(count uint32) (timeUnit, uint32) {
 	if count <= 1 {
-		return &u.single, 1
+		return u, 1
 	}
-	return &u.several, count
+	return u + 1, count
+}
+
+// phrasebook has whole phrases, because "ago" and "in" govern different cases in many languages.
+type phrasebook [len(unitNames)]struct{ past, future *catalog.Message }
+
+func (s *shelf) phrasebook() *phrasebook {
+	if book := s.phrases.Load(); book != nil {
+		return book
+	}
+	book := new(phrasebook)
+	for unit, name := range unitNames {
+		book[unit].past, book[unit].future = s.message("time.past."+name), s.message("time.future."+name)
+	}
+	s.phrases.Store(book)
+	return book
 }
 
 const secondsPerDay = 24 * 60 * 60
 
 // distance takes the smallest unit whose rounded count is within its step.
-func distance(t, now time.Time) (*timeKeys, uint32) {
+func distance(t, now time.Time) (timeUnit, uint32) {
 	seconds := math.Abs(float64(t.Unix()) - float64(now.Unix()) + float64(t.Nanosecond()-now.Nanosecond())/1e9)
 	switch {
 	case seconds < 44.5:
-		return &fewSeconds, rounded(seconds)
+		return fewSeconds, rounded(seconds)
 	case seconds < 89.5:
-		return minutes.of(1)
+		return oneMinute.of(1)
 	case seconds < 44.5*60:
-		return minutes.of(rounded(seconds / 60))
+		return oneMinute.of(rounded(seconds / 60))
 	case seconds < 21.5*3600:
-		return hours.of(rounded(seconds / 3600))
+		return oneHour.of(rounded(seconds / 3600))
 	case seconds < 25.5*secondsPerDay:
-		return days.of(rounded(seconds / secondsPerDay))
+		return oneDay.of(rounded(seconds / secondsPerDay))
 	}
 	apart := monthsApart(t.UTC(), now.UTC())
 	if apart < 10.5 {
-		return months.of(rounded(apart))
+		return oneMonth.of(rounded(apart))
 	}
-	return years.of(rounded(apart / 12))
+	return oneYear.of(rounded(apart / 12))
 }
 
 func rounded(count float64) uint32 { return uint32(min(count+0.5, math.MaxUint32)) }

@@ -58,7 +58,7 @@ func T(ctx context.Context, key string, args Args) string {
 
 // Lookup is [T] without the last fallback: it reports false when there is no message.
 func Lookup(ctx context.Context, key string, args Args) (string, bool) {
-	message, plurals := find(ctx, key)
+	message, plurals := findKey(ctx, key)
 	if message == nil {
 		return "", false
 	}
@@ -71,18 +71,25 @@ func Lookup(ctx context.Context, key string, args Args) (string, bool) {
 
 // Has reports whether [Lookup] would find a message. It allocates nothing.
 func Has(ctx context.Context, key string) bool {
-	message, _ := find(ctx, key)
+	message, _ := findKey(ctx, key)
 	return message != nil
 }
 
-// find returns a message, or nil, with the plural rules of the language it is in.
-func find(ctx context.Context, key string) (*catalog.Message, *catalog.Plurals) {
+// find returns the first message that pick takes from the shelves in their order
+// of fallback, or nil, with the plural rules of the language it is in.
+func find(ctx context.Context, pick func(*shelf) *catalog.Message) (*catalog.Message, *catalog.Plurals) {
 	values := ambient.From(ctx)
-	shelves := bundleOf(ctx, values.App).state.Load().shelves
+	all := bundleOf(ctx, values.App).state.Load().shelves
 	for _, locale := range [...]string{values.Locale(), values.App.Locale, english} {
-		if message, plurals := shelves.find(locale, key); message != nil {
-			return message, plurals
+		for s := range all.of(locale) {
+			if message := pick(s); message != nil {
+				return message, s.plurals
+			}
 		}
 	}
 	return nil, nil
+}
+
+func findKey(ctx context.Context, key string) (*catalog.Message, *catalog.Plurals) {
+	return find(ctx, func(s *shelf) *catalog.Message { return s.message(key) })
 }

@@ -51,7 +51,7 @@ func TestLoadLayouts(t *testing.T) {
 		{"locales.json", `{"user":{"id":{"de":{"one":"Y","other":"X"}}}}`, "de", "user.id"},
 	} {
 		bundle := newBundle(t)
-		require.NoError(t, bundle.Load(files(c.file, c.text, "README.md", "#", "._de.json", "\x00\x05", ".git/x.json", "{", "fr.json", "\n")))
+		require.NoError(t, bundle.Load(files(c.file, c.text, "README.md", "#", "._de.json", "\x00\x05", ".git/x.json", "{", "fr.yaml", "# later\n", "es.toml", "")))
 		assert.Equal(t, "X", i18n.T(inApp(bundle, c.locale), c.key, nil), c.file)
 		assert.False(t, i18n.Has(inApp(bundle, "en"), c.key), c.file)
 	}
@@ -82,11 +82,18 @@ func TestLoadAsEditorsSave(t *testing.T) {
 	}
 }
 
+func TestLoadYAMLWithBarePlaceholders(t *testing.T) {
+	bundle := newBundle(t)
+	require.NoError(t, bundle.Load(files("en.yaml", "left: :count left for :name\n")))
+	assert.Equal(t, "2 left for Ada", i18n.T(inApp(bundle, "en"), "left", i18n.Args{"count": 2, "name": "Ada"}))
+}
+
 func TestLoadNamesFileAndCause(t *testing.T) {
 	for _, c := range []struct{ file, text, want string }{
 		{"de.json", "{\n\"a\": \"A\",\n\"b\" \"B\"}", "line 3: invalid character"},
 		{"de.json", "{\"a\": \"A\",\n\"a\": \"B\"}", `line 2: key "a" is there twice`},
 		{"de.json", "{\n\"a\": \"Gr\xf6\xdfe\"}", "line 2: byte 0xF6 is not UTF-8 text: save the file as UTF-8"},
+		{"de.json", "\n", "it is empty"},
 		{"de.json", `["a"]`, "it must hold keys with their messages"},
 		{"de.json", `{"a":["A"]}`, `key "a" must be text, not a list`},
 		{"de.json", `{"a":{"one":"A","few":"B"}}`, `key "a" needs the plural form "other"`},

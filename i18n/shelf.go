@@ -3,9 +3,11 @@ package i18n
 import (
 	"embed"
 	"io/fs"
+	"iter"
 	"maps"
 	"path"
 	"sync"
+	"sync/atomic"
 
 	"github.com/warlock/warlock/i18n/internal/catalog"
 	"github.com/warlock/warlock/i18n/internal/langtag"
@@ -17,41 +19,54 @@ type shelf struct {
 	added   catalog.Table
 	builtin func() catalog.Table
 	plurals *catalog.Plurals
+	// phrases are the messages of humanTime by position, which spares each record a map lookup.
+	phrases atomic.Pointer[phrasebook]
+}
+
+// message is nil when the locale has none for key.
+func (s *shelf) message(key string) *catalog.Message {
+	if message := s.added[key]; message != nil || s.builtin == nil {
+		return message
+	}
+	return s.builtin()[key]
 }
 
 // shelves are keyed by locale.
 type shelves map[string]*shelf
 
-// find looks in locale and then in its parents.
-func (all shelves) find(locale, key string) (*catalog.Message, *catalog.Plurals) {
-	for ; locale != ""; locale = langtag.Parent(locale) {
-		s := all[locale]
-		if s == nil {
-			continue
-		}
-		if message := s.added[key]; message != nil {
-			return message, s.plurals
-		}
-		if message := s.builtin()[key]; message != nil {
-			return message, s.plurals
+// of yields the shelves of locale and its parents, nearest first.
+func (all shelves) of(locale string) iter.Seq[*shelf] {
+	return func(yield func(*shelf) bool) {
+		for code := locale; code != ""; code = langtag.Parent(code) {
+			if s := all[code]; s != nil && !yield(s) {
+				return
+			}
 		}
 	}
-	return nil, nil
+}
+
+func (all shelves) has(locale, key string) bool {
+	for s := range all.of(locale) {
+		if s.message(key) != nil {
+			return true
+		}
+	}
+	return false
 }
 
 // with returns a copy in which tables override what was there.
 func (all shelves) with(tables map[string]catalog.Table) shelves {
 	grown := maps.Clone(all)
 	for locale, table := range tables {
-		s := shelf{builtin: func() catalog.Table { return nil }, plurals: catalog.NewPlurals(locale)}
+		s := &shelf{added: catalog.Table{}}
 		if old := all[locale]; old != nil {
-			s = *old
+			s.builtin, s.plurals = old.builtin, old.plurals
+			maps.Copy(s.added, old.added)
+		} else {
+			s.plurals = catalog.NewPlurals(locale)
 		}
-		added := make(catalog.Table, len(s.added)+len(table))
-		maps.Copy(added, s.added)
-		maps.Copy(added, table)
-		s.added = added
-		grown[locale] = &s
+		maps.Copy(s.added, table)
+		grown[locale] = s
 	}
 	return grown
 }

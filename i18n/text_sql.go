@@ -74,62 +74,54 @@ func scanAny(stored string) (Text, error) {
 // scanUsual reads what Value writes, also as PostgreSQL and MySQL rewrite it in
 // JSON columns. The entries are slices of stored. All else is left to scanAny.
 func scanUsual(stored string) (Text, bool) {
-	s := textScanner{rest: stored}
-	if !s.take("[") || !utf8.ValidString(stored) {
+	rest, ok := strings.CutPrefix(stored, "[")
+	if !ok || !utf8.ValidString(stored) {
 		return nil, false
 	}
 	var room [8]Entry
 	entries := room[:0]
-	for !s.take("]") {
+	for more := rest != "]"; more; {
 		var entry Entry
-		if len(entries) > 0 && !s.take(",") || !s.entry(&entry) {
+		if after, ours := strings.CutPrefix(rest, `{"localeCode":"`); ours {
+			entry.LocaleCode, entry.Value, rest, ok = cutPair(after, `,"value":"`)
+		} else if after, ok = strings.CutPrefix(strings.TrimPrefix(rest, " "), `{"value": "`); ok {
+			entry.Value, entry.LocaleCode, rest, ok = cutPair(after, `, "localeCode": "`)
+		}
+		if !ok {
 			return nil, false
 		}
 		entries = append(entries, entry)
+		if rest, more = strings.CutPrefix(rest, ","); !more && rest != "]" {
+			return nil, false
+		}
 	}
-	return append(make(Text, 0, len(entries)), entries...), s.rest == ""
+	return append(make(Text, 0, len(entries)), entries...), true
 }
 
-type textScanner struct{ rest string }
-
-func (s *textScanner) entry(entry *Entry) bool {
-	switch {
-	case s.take(`{"localeCode":`):
-		return s.quoted(&entry.LocaleCode) && s.take(",") && s.take(`"value":`) && s.quoted(&entry.Value) && s.take("}")
-	case s.take(`{"value":`):
-		return s.quoted(&entry.Value) && s.take(",") && s.take(`"localeCode":`) && s.quoted(&entry.LocaleCode) && s.take("}")
-	}
-	return false
+// cutPair reads the two strings of an object, from just inside the first.
+func cutPair(text, between string) (first, second, rest string, ok bool) {
+	first, rest, firstOK := cutString(text)
+	rest, separated := strings.CutPrefix(rest, between)
+	second, rest, secondOK := cutString(rest)
+	rest, closed := strings.CutPrefix(rest, "}")
+	return first, second, rest, firstOK && separated && secondOK && closed
 }
 
-// take passes over one optional space and then token.
-func (s *textScanner) take(token string) bool {
-	rest, found := strings.CutPrefix(strings.TrimPrefix(s.rest, " "), token)
-	if found {
-		s.rest = rest
-	}
-	return found
-}
-
-func (s *textScanner) quoted(into *string) bool {
-	if !s.take(`"`) {
-		return false
-	}
-	rest, escaped := s.rest, false
-	for i := 0; i < len(rest) && rest[i] >= ' '; i++ {
-		switch rest[i] {
+// cutString reads a JSON string from just after its opening quote.
+func cutString(text string) (value, rest string, ok bool) {
+	escaped := false
+	for i := 0; i < len(text) && text[i] >= ' '; i++ {
+		switch text[i] {
 		case '\\':
 			escaped = true
 			i++
 		case '"':
-			*into, s.rest = rest[:i], rest[i+1:]
 			if !escaped {
-				return true
+				return text[:i], text[i+1:], true
 			}
-			plain, err := jsontext.AppendUnquote(make([]byte, 0, i), `"`+rest[:i+1])
-			*into = string(plain)
-			return err == nil
+			plain, err := jsontext.AppendUnquote(make([]byte, 0, i), `"`+text[:i+1])
+			return string(plain), text[i+1:], err == nil
 		}
 	}
-	return false
+	return "", "", false
 }

@@ -49,7 +49,7 @@ func TestTextWithNeverMutates(t *testing.T) {
 	assert.Equal(t, i18n.Text{{"en", "Biro"}}, changed)
 	assert.Equal(t, i18n.Text{{"en", "Pen"}, {"de-AT", "Stift"}}, german)
 	assert.Equal(t, i18n.NewText("en", "Pen", "ar", "قلم"), arabic)
-	assert.Panics(t, func() { i18n.NewText("en") })
+	assert.Panics(t, func() { i18n.NewText("en") }) //nolint:staticcheck // the odd count is the point
 }
 
 func TestTextInADatabase(t *testing.T) {

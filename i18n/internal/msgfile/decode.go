@@ -30,6 +30,9 @@ func decoderFor(extension string) func(text []byte) (any, error) {
 }
 
 func decodeJSON(text []byte) (any, error) {
+	if len(bytes.TrimSpace(text)) == 0 {
+		return nil, errors.New("it is empty: write {} if it has no messages yet")
+	}
 	var tree any
 	err := json.Unmarshal(text, &tree)
 	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {

@@ -2,7 +2,6 @@
 package msgfile
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -88,7 +87,7 @@ func readTree(fsys fs.FS, file string) (any, error) {
 		return nil, fmt.Errorf("it is larger than %d MiB: split it", maxFileBytes>>20)
 	}
 	text, err := plainText(data)
-	if err != nil || len(bytes.TrimSpace(text)) == 0 {
+	if err != nil {
 		return nil, err
 	}
 	return decoderFor(extensionOf(file))(text)
