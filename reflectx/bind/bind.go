@@ -1,62 +1,66 @@
 // Package bind reads requests into typed values and validates them.
+//
+// JSON, forms and queries follow one set of rules. A value is read by the type
+// of its field, never by its look, and nothing is rounded or cut to make it
+// fit. Binding tells absent from null from zero, and so it runs the validate
+// tags itself, with the validator of the context.
+//
+// [Request], [JSON] and [Values] do it all in one call. An update takes two
+// steps, so that no transaction waits for a slow client: [Read] the request,
+// then [Input.Bind] it onto the stored record.
+//
+// The errors are an [*Error] for input that cannot be read at all, and
+// [validate.Errors] for fields. Any other error is not the client's doing.
 package bind
 
 import (
 	"context"
-	"errors"
+	"maps"
 	"net/http"
 	"net/url"
-	"reflect"
-
-	"github.com/warlock/warlock/reflectx"
-	"github.com/warlock/warlock/reflectx/validate"
+	"slices"
 )
 
-// Error is input that could not be read at all.
-type Error struct {
-	Status int
-	Key    string
-	Args   map[string]any
-	Limit  int64
-}
-
-func (e *Error) Error() string { return e.Key }
-
-// Input is a request that has been read.
-type Input struct{}
-
-// Read reads the body of r.
-func Read(r *http.Request, options ...Option) (*Input, error) { return nil, errors.ErrUnsupported }
-
-// ReadJSON reads a JSON document.
-func ReadJSON(data []byte, options ...Option) (*Input, error) { return nil, errors.ErrUnsupported }
-
-// Bind fills and validates what dst points to.
-func (in *Input) Bind(ctx context.Context, dst any, mode Mode) error { return errors.ErrUnsupported }
-
-// Sent lists the top-level fields that the last Bind was sent.
-func (in *Input) Sent() []*reflectx.Field { return nil }
-
-// Release frees the input.
-func (in *Input) Release() {}
-
-// Request reads r and binds it in mode Create.
+// Request reads r and binds it into what dst points to, in mode [Create].
+// Uploaded files last until the request's own context is done.
 func Request(ctx context.Context, r *http.Request, dst any, options ...Option) error {
-	return errors.ErrUnsupported
+	in, err := Read(r, options...)
+	if err != nil {
+		return err
+	}
+	defer in.Release()
+	if err = in.Bind(ctx, dst, Create); err == nil && len(in.uploads) > 0 {
+		uploads := in.uploads
+		context.AfterFunc(r.Context(), func() { remove(uploads) })
+		in.uploads = nil
+	}
+	return err
 }
 
-// JSON binds a JSON document in mode Create.
+// JSON binds a JSON document into what dst points to, in mode [Create].
 func JSON(ctx context.Context, data []byte, dst any, options ...Option) error {
-	return errors.ErrUnsupported
+	in, err := ReadJSON(data, options...)
+	if err != nil {
+		return err
+	}
+	defer in.Release()
+	return in.Bind(ctx, dst, Create)
 }
 
-// Values binds form values in mode Create.
+// Values binds values into what dst points to, in mode [Create]. They stand for
+// both a form and a query.
 func Values(ctx context.Context, values url.Values, dst any, options ...Option) error {
-	return errors.ErrUnsupported
+	in := newInput(options)
+	defer in.Release()
+	form := in.newForm()
+	for _, key := range slices.Sorted(maps.Keys(values)) {
+		for _, value := range values[key] {
+			if fault := form.AddText(key, value); fault != nil {
+				return badRequest(fault)
+			}
+			in.size += len(value)
+		}
+	}
+	in.body, in.query = form.Root, form.Root
+	return in.Bind(ctx, dst, Create)
 }
-
-// Check reports every mistake in an input type.
-func Check(v *validate.Validator, t reflect.Type) error { return nil }
-
-// ParseQuery reads a query string under the limits.
-func ParseQuery(query string, options ...Option) (url.Values, error) { return url.ParseQuery(query) }

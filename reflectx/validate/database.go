@@ -5,6 +5,7 @@ import (
 	"reflect"
 
 	"github.com/warlock/warlock/reflectx"
+	"github.com/warlock/warlock/reflectx/internal/schema"
 	"github.com/warlock/warlock/tags"
 )
 
@@ -51,4 +52,15 @@ type Candidate struct {
 	Self []any
 	// Record is the addressable struct that holds the field, for Rule.Query.
 	Record reflect.Value
+}
+
+func prepare(db Database, lookup Lookup) (schema.Finder, error) {
+	find, err := db.Finder(lookup)
+	return func(ctx context.Context, batch []schema.Candidate) ([]bool, error) {
+		candidates := make([]Candidate, len(batch))
+		for i, candidate := range batch {
+			candidates[i] = Candidate(candidate)
+		}
+		return find(ctx, candidates)
+	}, err
 }

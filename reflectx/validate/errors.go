@@ -3,6 +3,8 @@ package validate
 import (
 	"maps"
 	"strings"
+
+	"github.com/warlock/warlock/reflectx/internal/schema"
 )
 
 // Error is the first thing wrong with one field.
@@ -62,4 +64,28 @@ func (f *Failure) Error() string {
 		return "the value fails " + f.rule
 	}
 	return f.path + " fails " + f.rule
+}
+
+// refusals takes err apart. It reports false if any part is not about a field,
+// so that a real failure is never passed off as the client's.
+func refusals(err error) (all []schema.Refusal, ok bool) {
+	switch err := err.(type) { //nolint:errorlint // This is the walk of the tree.
+	case *Failure:
+		return []schema.Refusal{{Path: err.path, Rule: err.rule, Args: err.args}}, true
+	case Errors:
+		for _, failed := range err {
+			all = append(all, schema.Refusal{Path: failed.Path, Rule: failed.Rule, Message: failed.Message})
+		}
+	case interface{ Unwrap() error }:
+		return refusals(err.Unwrap())
+	case interface{ Unwrap() []error }:
+		for _, part := range err.Unwrap() {
+			some, ok := refusals(part)
+			if !ok {
+				return nil, false
+			}
+			all = append(all, some...)
+		}
+	}
+	return all, len(all) > 0
 }

@@ -1,57 +1,132 @@
-// Package validate checks values against their validate tags.
+// Package validate checks values against their validate tags, and says what is
+// wrong in the caller's language.
+//
+// Input from a request is checked by package bind, which knows what was sent.
+// [Value] runs the same rules on any Go value. Rules on single values are those
+// of go-playground/validator; presence, dive, rules across fields and rules
+// that ask the database are run here.
+//
+// A type may also have a method
+//
+//	Validate(ctx context.Context) error
+//
+// which runs once its tags are satisfied, and refuses with [Fail]. Any other
+// error from it ends the check and is returned as it is.
 package validate
 
 import (
 	"context"
 	"errors"
 	"reflect"
+	"sync"
 
 	"github.com/warlock/warlock/internal/ambient"
+	"github.com/warlock/warlock/reflectx/internal/schema"
 )
 
-// Validator holds one application's rules.
-type Validator struct{ db Database }
+// maxErrors is the number of errors that [Value] and [Explain] report.
+const maxErrors = 100
 
-// New returns a validator. db may be nil.
-func New(db Database) *Validator { return &Validator{db} }
+// Validator holds the custom rules and the database of one application, and the
+// types that it has compiled with them. Make one with [New]. It is safe for
+// concurrent use.
+type Validator schema.Set
 
-// From returns the validator of the context's application, or a default.
+// New returns a validator with the built-in rules. It compiles nothing yet.
+// Without a database, which may be nil, unique_in and exists_in are mistakes.
+func New(db Database) *Validator {
+	hooks := schema.Hooks{Own: ownRules, Refusals: refusals}
+	if db != nil {
+		hooks.Finder = func(lookup schema.Lookup) (schema.Finder, error) { return prepare(db, Lookup(lookup)) }
+	}
+	return (*Validator)(schema.NewSet(hooks))
+}
+
+// builtIn serves every context that has no validator, so it takes no rules.
+var builtIn = sync.OnceValue(func() *Validator { return New(nil) })
+
+type contextKey struct{}
+
+// WithValidator returns a context whose checks use v, for programs without an
+// application.
+func WithValidator(ctx context.Context, v *Validator) context.Context {
+	return context.WithValue(ctx, contextKey{}, v)
+}
+
+// From returns the validator of ctx: that of [WithValidator], else the
+// application's, else one with only the built-in rules.
 func From(ctx context.Context) *Validator {
+	if v, _ := ctx.Value(contextKey{}).(*Validator); v != nil {
+		return v
+	}
 	if v, ok := ambient.Service[*Validator](ctx); ok {
 		return v
 	}
-	return New(nil)
+	return builtIn()
 }
 
-type key struct{}
-
-// WithValidator returns a context whose checks use v.
-func WithValidator(ctx context.Context, v *Validator) context.Context {
-	return context.WithValue(ctx, key{}, v)
+// Add registers custom rules. One name can be added for several types, and for
+// its own type it takes the place of a built-in rule of that name.
+func (v *Validator) Add(rules ...Rule) error {
+	if v == builtIn() {
+		return errors.New("the context has no validator to add rules to: make one with validate.New")
+	}
+	var mistakes []error
+	for _, rule := range rules {
+		mistakes = append(mistakes, (*schema.Set)(v).Add(rule.custom))
+	}
+	return errors.Join(mistakes...)
 }
 
-// Add registers rules.
-func (v *Validator) Add(rules ...Rule) error { return errors.ErrUnsupported }
+// Check reports every mistake in the rules of t and of the types that it holds.
+// Without it, the first check of such a value returns them.
+func (v *Validator) Check(t reflect.Type) error {
+	_, err := (*schema.Set)(v).Of(t)
+	return err
+}
 
-// Check reports every mistake in the rules of t.
-func (v *Validator) Check(t reflect.Type) error { return nil }
+// Value checks a Go value with the validator of ctx, and changes nothing in it.
+// A zero counts as not sent, unless its field is required: there 0 and false
+// pass as they do in input. A record with a primary key counts as stored, so
+// unique_in leaves out its own row.
+//
+// The error is [Errors], with at most 100 entries, unless the check itself failed.
+func Value(ctx context.Context, value any) error {
+	if value == nil {
+		return errors.New("validate.Value needs a value, not nil")
+	}
+	set := (*schema.Set)(From(ctx))
+	s, err := set.Of(reflect.TypeOf(value))
+	if err != nil {
+		return err
+	}
+	var run schema.Run
+	run.Start(ctx, set, maxErrors)
+	if v := reflect.ValueOf(value); v.Kind() == reflect.Pointer && v.IsNil() {
+		run.Fail("required", "", nil)
+	} else {
+		run.Walk(s, v)
+	}
+	failed, err := schema.Report[Error](&run)
+	if len(failed) > 0 {
+		return Errors(failed)
+	}
+	return err
+}
 
-// Value checks a Go value.
-func Value(ctx context.Context, value any) error { return errors.ErrUnsupported }
-
-// Explain returns the field errors that err stands for.
-func Explain(ctx context.Context, err error) (Errors, bool) { return errors.AsType[Errors](err) }
-
-// Rule is a custom rule.
-type Rule struct{}
-
-// NewRule returns a rule without a parameter.
-func NewRule[T any](name string, holds func(ctx context.Context, value T) bool) Rule { return Rule{} }
-
-// Test checks one value.
-type Test[T any] func(ctx context.Context, value T) error
-
-// NewParamRule returns a rule that reads its parameter at start-up.
-func NewParamRule[T any](name string, prepare func(param string) (Test[T], error)) Rule {
-	return Rule{}
+// Explain returns the field errors that err stands for: [Errors] as they are,
+// and the results of [Fail] translated for ctx. It reports false when any part
+// of err is something else.
+func Explain(ctx context.Context, err error) (Errors, bool) {
+	if failed, ok := err.(Errors); ok { //nolint:errorlint // A shortcut; refusals looks through wrappers.
+		return failed, len(failed) > 0
+	}
+	if _, ok := refusals(err); !ok {
+		return nil, false
+	}
+	var run schema.Run
+	run.Start(ctx, (*schema.Set)(From(ctx)), maxErrors)
+	run.Refuse(err, nil, nil)
+	failed, _ := schema.Report[Error](&run)
+	return failed, true
 }

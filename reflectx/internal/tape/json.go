@@ -1,0 +1,183 @@
+package tape
+
+import (
+	"strings"
+	"unicode/utf8"
+)
+
+// ParseJSON adds one JSON document. It is RFC 8259 with unique keys, except
+// that invalid UTF-8 marks its node as dirty, so that a field can be blamed.
+// Texts without escapes are slices of source.
+func (t *Tape) ParseJSON(source string, maxDepth int) (Ref, *Fault) {
+	p := jsonParser{tape: t, source: source, maxDepth: maxDepth}
+	root := p.value("", 0)
+	if p.skipSpace(); p.fault == nil && p.at < len(source) {
+		p.unexpected()
+	}
+	if p.fault != nil {
+		return 0, p.fault
+	}
+	return root, nil
+}
+
+type jsonParser struct {
+	tape     *Tape
+	source   string
+	at       int
+	maxDepth int
+	fault    *Fault
+}
+
+// skipSpace returns the next byte that is not white space, or 0 at the end.
+func (p *jsonParser) skipSpace() byte {
+	for ; p.at < len(p.source); p.at++ {
+		if c := p.source[p.at]; c > ' ' || (c != ' ' && c != '\n' && c != '\t' && c != '\r') {
+			return c
+		}
+	}
+	return 0
+}
+
+// value returns 0 after a fault.
+func (p *jsonParser) value(key string, depth int) Ref {
+	node := Node{Key: key}
+	switch p.skipSpace() {
+	case '{':
+		return p.container(key, Object, '}', depth+1)
+	case '[':
+		return p.container(key, Array, ']', depth+1)
+	case '"':
+		node.Kind = String
+		node.Text, node.Dirty = p.text()
+	case 't':
+		node.Kind, node.Text = Bool, p.word("true")
+	case 'f':
+		node.Kind, node.Text = Bool, p.word("false")
+	case 'n':
+		node.Kind, node.Text = Null, p.word("null")
+	default:
+		node.Kind, node.Text = Number, p.number()
+	}
+	if p.fault != nil {
+		return 0
+	}
+	return p.tape.New(node)
+}
+
+func (p *jsonParser) container(key string, kind Kind, closer byte, depth int) Ref {
+	if depth > p.maxDepth {
+		p.fault = OverLimit("input.too_deep", p.maxDepth)
+		return 0
+	}
+	start, self, dirty := p.at, p.tape.New(Node{Key: key, Kind: kind}), false
+	p.at++
+	for more := p.skipSpace() != closer; more; {
+		var name string
+		var dirtyName bool
+		if kind == Object {
+			if name, dirtyName = p.name(self); p.fault != nil {
+				return 0
+			}
+		}
+		child := p.value(name, depth)
+		if child == 0 {
+			return 0
+		}
+		p.tape.Adopt(self, child)
+		dirty = dirty || dirtyName || p.tape.nodes[child].Dirty
+
+		switch p.skipSpace() {
+		case ',':
+			p.at++
+		case closer:
+			more = false
+		default:
+			p.unexpected()
+			return 0
+		}
+	}
+	p.at++
+	node := p.tape.At(self)
+	node.Text, node.Dirty = p.source[start:p.at], dirty
+	return self
+}
+
+// name reads a key of object and the colon after it.
+func (p *jsonParser) name(object Ref) (name string, dirty bool) {
+	if p.skipSpace() != '"' {
+		p.unexpected()
+		return "", false
+	}
+	start := p.at
+	switch name, dirty = p.text(); {
+	case p.fault != nil:
+	case p.tape.Member(object, name) != 0:
+		p.at = start
+		p.failHere("input.json_duplicate")
+		p.fault.Args["key"] = Printable(name)
+	case p.skipSpace() != ':':
+		p.unexpected()
+	default:
+		p.at++
+	}
+	return name, dirty
+}
+
+func (p *jsonParser) word(word string) string {
+	for i := range len(word) {
+		if !p.take(word[i]) {
+			p.unexpected()
+			break
+		}
+	}
+	return word
+}
+
+func (p *jsonParser) number() string {
+	start := p.at
+	p.take('-')
+	ok := p.take('0') || p.digits()
+	if ok && p.take('.') {
+		ok = p.digits()
+	}
+	if ok && (p.take('e') || p.take('E')) {
+		_ = p.take('+') || p.take('-')
+		ok = p.digits()
+	}
+	if !ok {
+		p.unexpected()
+	}
+	return p.source[start:p.at]
+}
+
+func (p *jsonParser) take(c byte) bool {
+	if p.at < len(p.source) && p.source[p.at] == c {
+		p.at++
+		return true
+	}
+	return false
+}
+
+func (p *jsonParser) digits() bool {
+	start := p.at
+	for p.at < len(p.source) && p.source[p.at]-'0' <= 9 {
+		p.at++
+	}
+	return p.at > start
+}
+
+func (p *jsonParser) unexpected() {
+	if p.at >= len(p.source) {
+		p.failHere("input.json_incomplete")
+	} else {
+		p.failHere("input.json_invalid")
+	}
+}
+
+func (p *jsonParser) failHere(key string) {
+	before := p.source[:p.at]
+	line := before[strings.LastIndexByte(before, '\n')+1:]
+	p.fault = &Fault{Key: key, Args: map[string]any{
+		"line": strings.Count(before, "\n") + 1, "column": utf8.RuneCountInString(line) + 1,
+	}}
+}
