@@ -162,14 +162,5 @@ func encode(ctx context.Context, payload any) ([]byte, error) {
 	case json.RawMessage:
 		return bytes.Clone(raw), nil
 	}
-	sender := ambient.From(ctx)
-	anonymous, values := ambient.DeriveWithLocale(withoutValues{ctx}, sender.Locale())
-	values.App = sender.App
-	return resource.Marshal(anonymous, payload)
+	return resource.Marshal(background.Anonymous(ctx), payload)
 }
-
-// withoutValues hides everything that a for= method could take for a privilege,
-// the application's own context values included.
-type withoutValues struct{ context.Context }
-
-func (withoutValues) Value(any) any { return nil }
