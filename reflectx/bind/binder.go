@@ -19,14 +19,12 @@ type binder struct {
 	field *schema.Field
 	// lenient is set inside the query, whose unknown keys are ignored.
 	lenient bool
-	// presets counts the defaults that are being bound, one inside another.
-	presets int
 	trials  trials
 }
 
 func (b *binder) reset() {
 	b.run.Reset()
-	*b = binder{run: b.run, slots: b.slots[:0]}
+	b.slots, b.field, b.lenient, b.trials = b.slots[:0], nil, false, trials{}
 }
 
 // past is what a value was before this input. The zero past is a new value.
@@ -95,15 +93,15 @@ func (b *binder) take(s *schema.Value, dst reflect.Value, n tape.Ref, old past) 
 	return schema.Failed
 }
 
-func isBlank(node *tape.Node) bool { return node.IsText() && strings.TrimSpace(node.Text) == "" }
+func isBlank(node *tape.Node) bool { return node.IsText() && tape.IsBlank(node.Text) }
 
 // isNothing reports whether a node is an empty text for a type that has none.
 func (b *binder) isNothing(s *schema.Value, n tape.Ref) bool {
-	node := b.tape.At(n)
-	if !isBlank(node) {
-		return false
-	}
-	switch s = s.Inner(); s.Kind {
+	return isBlank(b.tape.At(n)) && b.hasNoBlank(s.Inner(), n)
+}
+
+func (b *binder) hasNoBlank(s *schema.Value, n tape.Ref) bool {
+	switch s.Kind {
 	case schema.String, schema.Localized, schema.Bytes, schema.Any, schema.Raw:
 		return false
 	case schema.Opaque:
@@ -115,7 +113,7 @@ func (b *binder) isNothing(s *schema.Value, n tape.Ref) bool {
 			}
 		}
 	case schema.Struct, schema.List, schema.Tuple, schema.Map:
-		return node.Kind == tape.Text
+		return b.tape.At(n).Kind == tape.Text
 	}
 	return true
 }

@@ -47,8 +47,8 @@ func header(r *http.Request, name string) string {
 }
 
 func mediaType(contentType string) (media string, params map[string]string) {
-	if contentType == jsonMedia || contentType == "" || strings.EqualFold(contentType, jsonMedia+"; charset=utf-8") {
-		return strings.ToLower(contentType[:min(len(contentType), len(jsonMedia))]), nil
+	if contentType == jsonMedia || strings.EqualFold(contentType, jsonMedia+"; charset=utf-8") {
+		return jsonMedia, nil
 	}
 	media, params, err := mime.ParseMediaType(contentType)
 	switch {

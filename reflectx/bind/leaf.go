@@ -19,6 +19,10 @@ func (b *binder) leaf(s *schema.Value, dst reflect.Value, n tape.Ref) bool {
 	case schema.String:
 		return b.text(dst, node)
 	case schema.Bool:
+		if node.Kind == tape.Bool {
+			dst.SetBool(node.Text == "true")
+			return true
+		}
 		if !b.accepts(node, tape.Bool) {
 			return b.misfit(string(scalar.NotBoolean))
 		}

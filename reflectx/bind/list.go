@@ -12,9 +12,11 @@ func (b *binder) list(s *schema.Value, dst reflect.Value, n tape.Ref, old past) 
 	if kind := s.Elem.Inner().Kind; kind != schema.String && kind != schema.Any && kind != schema.Union && kind != schema.Opaque {
 		n = b.nested(n, '[')
 	}
+	// A lone form value is a list of one, which must not go on for ever in a list of lists.
+	lone := b.tape.At(n).Kind == tape.Text || b.tape.At(n).Kind == tape.File
 	list, highest := b.tape.List(n)
 	switch {
-	case list == 0:
+	case list == 0, lone && (b.trials.strict || b.run.Depth() > b.in.limits.Depth):
 		return b.misfit("array")
 	case highest > b.in.limits.Index:
 		b.run.Abort(badRequest(tape.OverLimit("input.index_too_large", b.in.limits.Index)))

@@ -1,7 +1,6 @@
 package bind
 
 import (
-	"fmt"
 	"reflect"
 	"strings"
 
@@ -28,14 +27,11 @@ func (b *binder) preset(f *schema.Field, record reflect.Value, text string) sche
 			}
 		}
 	}
-	if b.presets++; b.presets > b.in.limits.Depth {
-		b.run.Abort(fmt.Errorf("%s: in: the default holds a value that has this default again: remove it", f.Field))
-	}
 	dst, strict := f.Settable(record), b.trials.strict
 	dst.SetZero()
 	b.trials.strict = false
 	state := b.take(f.Schema, dst, n, past{})
-	b.trials.strict, b.presets = strict, b.presets-1
+	b.trials.strict = strict
 	markPresent(f.Schema, dst, false)
 	if state == schema.Sent {
 		return schema.Defaulted

@@ -30,10 +30,11 @@ func (b *binder) spend(n tape.Ref) bool {
 	if node.Count == 0 {
 		b.trials.spent += len(node.Text) / stepBytes
 	}
-	if b.trials.spent > b.trials.budget {
+	// Only a union that is its own member nests far deeper than its input.
+	if b.trials.spent > b.trials.budget || b.trials.depth > 8*(b.run.Depth()+1) {
 		b.run.Abort(&Error{Status: http.StatusBadRequest, Key: "input.too_complex"})
 	}
-	return b.trials.spent <= b.trials.budget
+	return !b.run.Done()
 }
 
 func (b *binder) union(o *schema.Object, dst reflect.Value, n tape.Ref, old past) (ok bool) {

@@ -7,11 +7,11 @@ import (
 	"encoding/json"
 	"reflect"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/warlock/warlock/i18n"
 	"github.com/warlock/warlock/reflectx"
+	"github.com/warlock/warlock/reflectx/internal/tape"
 )
 
 // Kind says how a type is read from input.
@@ -151,6 +151,9 @@ func unwrap(v reflect.Value) (reflect.Value, bool) {
 		case reflect.Slice, reflect.Map:
 			return v, !v.IsNil()
 		case reflect.Struct:
+			if v.Type() == timeType {
+				return v, true
+			}
 			if _, wraps := reflectx.Nullable(v.Type()); !wraps {
 				return v, true
 			}
@@ -172,11 +175,11 @@ func Blank(v reflect.Value) bool {
 	case !ok:
 		return true
 	case v.Kind() == reflect.String:
-		return strings.TrimSpace(v.String()) == ""
+		return tape.IsBlank(v.String())
 	case v.Kind() == reflect.Slice:
 		text, localized := reflect.TypeAssert[i18n.Text](v)
 		for _, entry := range text {
-			if strings.TrimSpace(entry.Value) != "" {
+			if !tape.IsBlank(entry.Value) {
 				return false
 			}
 		}

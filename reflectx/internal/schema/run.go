@@ -70,16 +70,29 @@ func (r *Run) Reset() {
 }
 
 // Enter steps into a field.
-func (r *Run) Enter(f *Field) { r.path = append(r.path, step{field: f, position: f.Position}) }
+func (r *Run) Enter(f *Field) {
+	s := r.push(f.Position)
+	s.field = f
+}
+
+// push fills a step in place, which is much faster than copying one in.
+func (r *Run) push(position int) *step {
+	r.path = append(r.path, step{})
+	s := &r.path[len(r.path)-1]
+	s.position = position
+	return s
+}
 
 // EnterItem steps into a list. key is the index as the client wrote it, or "".
 func (r *Run) EnterItem(position int, key string) {
-	r.path = append(r.path, step{key: key, position: position, item: true})
+	s := r.push(position)
+	s.key, s.item = key, true
 }
 
 // EnterKey steps into a map: to the key itself, or to its value.
 func (r *Run) EnterKey(position int, key string, itself bool) {
-	r.path = append(r.path, step{key: key, position: position, named: itself})
+	s := r.push(position)
+	s.key, s.named = key, itself
 }
 
 // Leave steps back out.

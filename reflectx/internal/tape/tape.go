@@ -131,10 +131,12 @@ func (t *Tape) Member(object Ref, key string) Ref {
 	if o.Count > scanLimit {
 		return t.index[member{o.first, key}]
 	}
-	for child := o.first; child != 0; child = t.nodes[child].next {
-		if t.nodes[child].Key == key {
+	for child := o.first; child != 0; {
+		node := &t.nodes[child]
+		if len(node.Key) == len(key) && (key == "" || node.Key[0] == key[0]) && node.Key == key {
 			return child
 		}
+		child = node.next
 	}
 	return 0
 }

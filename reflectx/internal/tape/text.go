@@ -17,6 +17,11 @@ func IsDirty(text string) bool {
 	return strings.IndexByte(text, 0) >= 0 || !utf8.ValidString(text)
 }
 
+// IsBlank reports whether text is empty or only white space.
+func IsBlank(text string) bool {
+	return text == "" || (text[0]-'!' > '~'-'!' && strings.TrimSpace(text) == "")
+}
+
 // Printable makes a client's key fit to appear in a message or a log.
 func Printable(key string) string {
 	const most = 100
