@@ -39,7 +39,7 @@ func Parse(raw string, allowed ...string) (*url.URL, error) {
 	for _, name := range slices.Sorted(maps.Keys(query)) {
 		switch {
 		case slices.Contains(allowed, name):
-		case strings.Contains(name, "@"):
+		case strings.Contains(name+query.Get(name), "@") && suggest.Closest(name, allowed) == "":
 			return nil, errMalformed
 		default:
 			return nil, fmt.Errorf("the URL has an unknown parameter %q%s", name, suggest.Hint(name, allowed))
