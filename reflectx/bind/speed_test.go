@@ -73,7 +73,8 @@ func BenchmarkPost(b *testing.B) {
 	require.NoError(b, byHand(&theirs))
 	require.Equal(b, theirs, ours)
 
-	for name, run := range map[string]func(*signup) error{"bind": post, "json+validator": byHand} {
+	alone := func(*signup) error { return library.Struct(&theirs) }
+	for name, run := range map[string]func(*signup) error{"bind": post, "json+validator": byHand, "validator": alone} {
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
