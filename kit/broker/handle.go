@@ -2,7 +2,6 @@ package broker
 
 import (
 	"context"
-	"errors"
 	"slices"
 
 	"github.com/warlock/warlock/i18n"
@@ -137,7 +136,7 @@ func (s *Subscription) handle(r *run, d delivery) wire.Outcome {
 		return wire.Handled
 	}
 	logger := background.Logger(ctx).With("topic", s.topic, "group", s.group, "id", d.ID, "error", err)
-	if d.claim != nil && r.patience.Err() != nil && errors.Is(err, context.Canceled) {
+	if d.claim != nil && r.patience.Err() != nil {
 		logger.WarnContext(ctx, "broker: stopping, so an unfinished message goes back to its group")
 		return wire.Abandoned
 	}
