@@ -108,7 +108,7 @@ func (d *Disk) send(w http.ResponseWriter, r *http.Request, name string, permitt
 		r = r.Clone(r.Context())
 		r.Header.Del("Range")
 	}
-	http.ServeContent(w, r, "", file.Modified, content)
+	http.ServeContent(paced(w, r), r, "", file.Modified, content)
 	return nil
 }
 
