@@ -18,7 +18,6 @@ func (b *builder) compile(d declaration, path string) *Route {
 	// selectors need, and applied last.
 	var own Route
 	own.apply(d.handler.options)
-	own.use = nil
 	own.apply(d.options)
 	namePrefix := route.applyGroups(d.group)
 	name := ""

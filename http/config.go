@@ -84,7 +84,8 @@ type core struct {
 func newCore(top *Router, config Config) *core {
 	k := &core{top: top, config: config, named: map[string]*Route{}}
 	if config.Context != nil {
-		k.config.Context = context.WithoutCancel(config.Context)
+		// A bare WithoutCancel allocates on every lookup; behind another context it does not.
+		k.config.Context = context.WithValue(context.WithoutCancel(config.Context), exchangeKey{}, nil)
 		if app := ambient.From(config.Context).App; app != ambient.From(context.Background()).App {
 			k.app = app
 		}

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/warlock/warlock/http/internal/address"
+	"github.com/warlock/warlock/http/internal/fields"
 	"github.com/warlock/warlock/internal/ambient"
 	"github.com/warlock/warlock/kit/crypt"
 )
@@ -74,7 +75,7 @@ func (k Cookie) encode(ctx context.Context) (string, error) {
 		}
 		text = string(encoded)
 	}
-	text = url.PathEscape(text)
+	text = fields.Escape(text, `",;\%`)
 	if !k.Signed {
 		return text, nil
 	}

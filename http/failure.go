@@ -140,7 +140,7 @@ func (c *Context) asServiceError(err error) *errs.Error {
 		return errs.New(http.StatusRequestEntityTooLarge, "http.bodyTooLarge").
 			WithCode("EC104").WithArg("limit", large.Limit).WithPayload("limit", large.Limit)
 	}
-	switch {
+	switch err = blameEnd(c.ctx, err); {
 	case errors.Is(err, errStopping):
 		return errs.Unavailable("http.unavailable")
 	case errors.Is(err, errClientGone), errors.Is(err, context.Canceled) && c.exchange.Err() != nil:

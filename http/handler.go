@@ -3,6 +3,7 @@ package whttp
 import (
 	"context"
 	"errors"
+	"path"
 	"reflect"
 	"regexp"
 	"runtime"
@@ -21,7 +22,9 @@ type Handler struct {
 	role    role
 	place   place
 	// optional is true for a guard that lets anonymous callers in.
-	optional     bool
+	optional bool
+	// uses is true when its options bring middleware.
+	uses         bool
 	only, except []string
 }
 
@@ -140,6 +143,8 @@ func (h Handler) fits(asHandler bool) error {
 		return errors.New(h.name + " is middleware, not a handler: pass it to whttp.Use")
 	case !asHandler && h.role == handlerOnly:
 		return errors.New(h.name + " always answers, so it cannot be middleware: use whttp.Func")
+	case !asHandler && h.uses:
+		return errors.New(h.name + " is middleware, so it cannot take whttp.Use: list the two side by side")
 	case h.only != nil && len(h.only) == 0:
 		return errors.New(h.name + " has Only with no selector, so it would never run")
 	}
@@ -156,7 +161,13 @@ func newHandler(source any, role role, prepare func(*Route) step, options []Opti
 	}
 	var traits Route
 	traits.apply(options)
-	return Handler{name: nameOf(value), prepare: prepare, options: options, role: role, place: traits.place, optional: traits.optional}
+	if role == guard && traits.place == last {
+		traits.place = inOrder
+	}
+	return Handler{
+		name: nameOf(value), prepare: prepare, options: options,
+		role: role, place: traits.place, optional: traits.optional, uses: len(traits.use) > 0,
+	}
 }
 
 func (r *Route) apply(options []Option) {
@@ -167,13 +178,24 @@ func (r *Route) apply(options []Option) {
 	}
 }
 
-// compilerMarks are what the compiler adds to names: folders, type arguments, receivers' stars and closures' numbers.
-var compilerMarks = regexp.MustCompile(`^.*/|\[\.\.\.\]|[(*)]|-fm$|(\.func\d+|\.\d+)+$`)
+var (
+	// compilerMarks are what the compiler adds to names: folders, type arguments and receivers' stars.
+	compilerMarks = regexp.MustCompile(`^.*/|\[\.\.\.\]|[(*)]|-fm$`)
+	closureMaker  = regexp.MustCompile(`([^.]+)(\.func\d+)+(\.\d+)*$`)
+)
 
+// nameOf is package.Function or package.Type.Method. A closure takes the name of the function that made it.
 func nameOf(source reflect.Value) string {
-	name := source.Type().String()
-	if source.Kind() == reflect.Func {
-		name = runtime.FuncForPC(source.Pointer()).Name()
+	if source.Kind() != reflect.Func {
+		return compilerMarks.ReplaceAllString(source.Type().String(), "")
 	}
-	return compilerMarks.ReplaceAllString(name, "")
+	f := runtime.FuncForPC(source.Pointer())
+	name := compilerMarks.ReplaceAllString(f.Name(), "")
+	if maker := closureMaker.FindStringSubmatch(name); maker != nil {
+		// Once inlined, a closure is named after its maker's caller; its file still tells.
+		file, _ := f.FileLine(f.Entry())
+		folder, _, _ := strings.Cut(path.Base(path.Dir(file)), "@")
+		return folder + "." + maker[1]
+	}
+	return name
 }

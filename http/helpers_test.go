@@ -1,10 +1,15 @@
 package whttp_test
 
 import (
+	"bufio"
 	"bytes"
 	"context"
 	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
 	"log/slog"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -121,4 +126,68 @@ func stop(server *whttp.Server) error {
 	ctx, cancel := context.WithTimeout(context.Background(), patience)
 	defer cancel()
 	return server.Stop(ctx)
+}
+
+// fetch returns "STATUS body".
+func fetch(client *http.Client, method, url, body string, headers ...string) (string, error) {
+	req, err := http.NewRequest(method, url, strings.NewReader(body))
+	if err != nil {
+		return "", err
+	}
+	for i := 0; i < len(headers); i += 2 {
+		req.Header.Add(headers[i], headers[i+1])
+	}
+	resp, err := client.Do(req)
+	if err != nil {
+		return "", err
+	}
+	text, err := io.ReadAll(resp.Body)
+	return fmt.Sprint(resp.StatusCode, " ", string(text)), errors.Join(err, resp.Body.Close())
+}
+
+// open returns the body of a GET, to be read as it arrives.
+func open(t *testing.T, client *http.Client, url string) *bufio.Reader {
+	resp, err := client.Get(url)
+	require.NoError(t, err)
+	t.Cleanup(func() { _ = resp.Body.Close() })
+	require.Equal(t, http.StatusOK, resp.StatusCode)
+	return bufio.NewReader(resp.Body)
+}
+
+// pipes is a listener without a network, which lets a server run on synctest's clock.
+type pipes struct {
+	conns  chan net.Conn
+	closed chan struct{}
+	once   sync.Once
+}
+
+func (p *pipes) Accept() (net.Conn, error) {
+	select {
+	case conn := <-p.conns:
+		return conn, nil
+	case <-p.closed:
+		return nil, net.ErrClosed
+	}
+}
+
+func (p *pipes) Close() error {
+	p.once.Do(func() { close(p.closed) })
+	return nil
+}
+
+func (p *pipes) Addr() net.Addr { return &net.UnixAddr{Name: "pipes"} }
+
+func (p *pipes) dial(context.Context, string, string) (net.Conn, error) {
+	client, server := net.Pipe()
+	p.conns <- server
+	return client, nil
+}
+
+// serveOnPipes is serve for a synctest bubble. Any host name reaches the server.
+func serveOnPipes(t *testing.T, h http.Handler, config whttp.ServerConfig) (*whttp.Server, *http.Client) {
+	listener := &pipes{conns: make(chan net.Conn), closed: make(chan struct{})}
+	config.Listener = listener
+	server, _, client := serve(t, h, config)
+	client.Timeout, client.Transport = 0, &http.Transport{DialContext: listener.dial}
+	return server, client
 }

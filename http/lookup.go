@@ -56,7 +56,9 @@ func answerUnmatched(c *Context) error {
 	segments := pattern.Segments(c.exchange.req.URL)
 	var allowed []string
 	for _, route := range c.core.routes {
-		if _, ok := route.pattern.Match(segments); ok {
+		// Files served at the root would turn every 404 into a 405.
+		everything := len(route.pattern) == 1 && route.pattern[0].Kind == pattern.Wildcard
+		if _, ok := route.pattern.Match(segments); ok && !everything {
 			allowed = appendMissing(allowed, route.Method)
 		}
 	}

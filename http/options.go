@@ -12,11 +12,11 @@ import (
 
 // Option configures a route. Given to [Router.With] it applies to a group's
 // routes, and given to a [Handler], to every route that the handler is on. The
-// order is groups, middleware, handler, route, and the last word counts.
+// order is groups, middleware, handler, route, and the last word counts. An
+// option may be applied more than once, to drafts too, so it only sets fields.
 type Option func(*Route)
 
-// Use adds middleware, which runs after that of the route's groups. It has no
-// effect among a handler's options.
+// Use adds middleware, which runs after that of the route's groups.
 func Use(middleware ...Handler) Option {
 	return func(r *Route) { r.use = append(r.use, middleware...) }
 }
@@ -129,7 +129,8 @@ const (
 func RunFirst() Option { return func(r *Route) { r.place = first } }
 
 // RunLast moves middleware behind all other. It is for middleware that answers
-// in the handler's stead, as a cache does, and so must never get ahead of a guard.
+// in the handler's stead, as a cache does, and so must never get ahead of a
+// guard. Guards ignore it.
 func RunLast() Option { return func(r *Route) { r.place = last } }
 
 // Check has [Router.Build] run check on the finished route, with [Config.Context].

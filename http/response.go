@@ -8,7 +8,8 @@ import (
 	"net/http"
 	"reflect"
 	"slices"
-	"strings"
+
+	"github.com/warlock/warlock/http/internal/fields"
 )
 
 // Response is output with a status, headers or cookies of its own. Body is
@@ -84,15 +85,7 @@ func (r Redirect) send(c *Context, status int) error {
 		return errors.New("a redirect needs a URL")
 	}
 	// A backslash is escaped too, since browsers read /\name as another host.
-	var location strings.Builder
-	for _, b := range []byte(r.URL) {
-		if b <= ' ' || b > '~' || b == '\\' {
-			fmt.Fprintf(&location, "%%%02X", b)
-		} else {
-			location.WriteByte(b)
-		}
-	}
-	c.Header().Set("Location", location.String())
+	c.Header().Set("Location", fields.Escape(r.URL, `\`))
 	c.w.whole = true
 	c.w.WriteHeader(status)
 	return nil

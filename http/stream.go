@@ -63,10 +63,10 @@ func (c *Context) beginStream(status int) {
 	c.w.WriteHeader(status)
 }
 
-// blameEnd replaces a bare cancellation with the reason for it.
+// blameEnd tells a cancellation that came from the server's stop from others.
 func blameEnd(ctx context.Context, err error) error {
-	if errors.Is(err, context.Canceled) && ctx.Err() != nil {
-		return context.Cause(ctx)
+	if errors.Is(err, context.Canceled) && errors.Is(context.Cause(ctx), errStopping) {
+		return errStopping
 	}
 	return err
 }

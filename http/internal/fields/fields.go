@@ -35,10 +35,10 @@ func Has(lines []string, item string) bool {
 	return false
 }
 
-// AddVary adds the names that Vary lacks. It keeps the list on one line, which
-// is all that some caches read.
+// AddVary adds the names, or lists of names, that Vary lacks. It keeps them on
+// one line, which is all that some caches read.
 func AddVary(header http.Header, names ...string) {
-	for _, name := range names {
+	for name := range Items(names) {
 		if lines := header["Vary"]; !Has(lines, name) {
 			header["Vary"] = []string{strings.Join(append(slices.Clip(lines), name), ", ")}
 		}
@@ -92,17 +92,22 @@ func Disposition(kind, name string) string {
 		}
 		return r
 	}, name)
-	value := fmt.Appendf(nil, `%s; filename="%s"`, kind, fallback)
-	if fallback == name {
-		return string(value)
+	value := kind + `; filename="` + fallback + `"`
+	if fallback != name {
+		value += "; filename*=UTF-8''" + Escape(name, `"%'()*,:;<=>?@[]{}`)
 	}
-	value = append(value, "; filename*=UTF-8''"...)
-	for _, b := range []byte(name) {
-		if 'a' <= b|0x20 && b|0x20 <= 'z' || '0' <= b && b <= '9' || strings.IndexByte("-._~", b) >= 0 {
-			value = append(value, b)
+	return value
+}
+
+// Escape percent-encodes all but visible ASCII, and the characters in also.
+func Escape(text, also string) string {
+	var escaped []byte
+	for _, b := range []byte(text) {
+		if b <= ' ' || b > '~' || strings.IndexByte(also, b) >= 0 {
+			escaped = fmt.Appendf(escaped, "%%%02X", b)
 		} else {
-			value = fmt.Appendf(value, "%%%02X", b)
+			escaped = append(escaped, b)
 		}
 	}
-	return string(value)
+	return string(escaped)
 }
