@@ -209,7 +209,7 @@ type part struct {
 	body   string
 }
 
-// parse reads a mail back with the standard library, which had no part in writing it.
+// parse reads a mail back with the standard library.
 func parse(t require.TestingT, raw []byte) (netmail.Header, []part) {
 	message, err := netmail.ReadMessage(bytes.NewReader(raw))
 	require.NoError(t, err)
