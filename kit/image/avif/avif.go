@@ -14,6 +14,7 @@ import (
 	"io"
 
 	"github.com/gen2brain/avif"
+	"github.com/kovidgoyal/imaging"
 
 	"github.com/warlock/warlock/kit/image/internal/codec"
 	"github.com/warlock/warlock/kit/image/internal/header"
@@ -33,7 +34,12 @@ func decode(file *io.SectionReader, h header.Header) (image.Image, error) {
 	if config.Width != h.Width || config.Height != h.Height {
 		return nil, errors.New("the file gives two sizes")
 	}
-	return avif.Decode(file)
+	pixels, err := avif.Decode(file)
+	// The library reports no error for damaged data, and leaves the pixels unwritten.
+	if err == nil && !h.Auxiliary && !imaging.IsOpaque(pixels) {
+		return nil, avif.ErrDecode
+	}
+	return pixels, err
 }
 
 func encode(w io.Writer, pixels *image.NRGBA, quality int) error {

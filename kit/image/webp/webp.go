@@ -25,15 +25,29 @@ func init() { codec.Register("webp", codec.Codec{Decode: decode, Encode: encode,
 
 func decode(file *io.SectionReader, h header.Header) (image.Image, error) {
 	if h.Animated {
-		return webp.Decode(file)
+		first, err := webp.Decode(file)
+		// The library reports no error for a damaged frame, and leaves it blank.
+		if frame, ok := first.(*image.RGBA); ok && isBlank(frame) {
+			return nil, webp.ErrDecode
+		}
+		return first, err
 	}
 	// For a still image Decode gives video-range YCbCr, which Go shows washed
 	// out, and at half the colour resolution even if the file is lossless.
 	frames, err := webp.DecodeAll(file)
-	if err != nil {
-		return nil, err
+	if err != nil || len(frames.Image) == 0 {
+		return nil, cmp.Or(err, webp.ErrDecode)
 	}
 	return frames.Image[0], nil
+}
+
+func isBlank(frame *image.RGBA) bool {
+	for alpha := 3; alpha < len(frame.Pix); alpha += 4 {
+		if frame.Pix[alpha] != 0 {
+			return false
+		}
+	}
+	return true
 }
 
 func encode(w io.Writer, pixels *image.NRGBA, quality int) error {

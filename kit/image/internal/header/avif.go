@@ -57,6 +57,8 @@ func (h *Header) walkAVIF(file span) {
 	var index, turns, mirror int64
 	for kind, property := range boxes(properties.box("ipco")) {
 		switch index++; {
+		case kind == "auxC":
+			h.Auxiliary = true
 		case !own[index]:
 		case kind == "ispe":
 			h.Width = int(min(property.big(versionBytes, 4), math.MaxInt32))
@@ -70,6 +72,8 @@ func (h *Header) walkAVIF(file span) {
 		}
 	}
 	h.Orientation = orientations[mirror][turns]
+	// A box that is not all there is not found.
+	h.cutShort = file.box("mdat").Size() == 0 && meta.box("idat").Size() == 0
 }
 
 // associations returns the positions, from 1, of an item's properties.

@@ -64,6 +64,7 @@ func (h *Header) walkPNG(file span) {
 
 func (h *Header) walkWebP(file span) {
 	const animationFlag = 1 << 1
+	h.cutShort = 8+file.little(4, 4) > file.Size()
 	for at, n := int64(12), 0; at < file.Size() && n < maxParts; n++ {
 		length := file.little(at+4, 4)
 		switch chunk := file.sub(at+8, length); string(file.bytes(at, 4)) {

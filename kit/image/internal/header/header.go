@@ -36,6 +36,11 @@ type Header struct {
 	Profile []byte
 	// Animated is set for WebP only.
 	Animated bool
+	// Auxiliary is set for an AVIF with more planes than its colours, such as alpha.
+	Auxiliary bool
+	// cutShort is set for a WebP or an AVIF that ends before it says it does,
+	// which their decoders do not report.
+	cutShort bool
 }
 
 // Unsupported is the name of an image format that cannot be read.
@@ -71,8 +76,12 @@ func Read(file *io.SectionReader) (Header, error) {
 		}
 		return h, errors.New("the content is " + detected.String())
 	}
-	if err == nil && (h.Width <= 0 || h.Height <= 0) {
+	switch {
+	case err != nil:
+	case h.Width <= 0 || h.Height <= 0:
 		err = errors.New("the header gives no size")
+	case h.cutShort:
+		err = errors.New("the file is cut short")
 	}
 	return h, err
 }
