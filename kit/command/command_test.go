@@ -227,3 +227,20 @@ func TestMistakesAreReportedTogether(t *testing.T) {
 	}
 	assert.Equal(t, err, runner.Run(t.Context(), []string{"migrate"}))
 }
+
+func TestHelpStartsNothing(t *testing.T) {
+	var out strings.Builder
+	var started []command.Needed
+	runner := command.Runner{
+		Commands: []command.Command{command.New("work", "Run jobs", nothing[struct{}], command.NeedsAll(), command.Help("Until stopped."))},
+		Stdout:   &out,
+		Start: func(_ context.Context, needed command.Needed) (func() error, error) {
+			started = append(started, needed)
+			return nil, nil
+		},
+	}
+	require.NoError(t, runner.Run(t.Context(), []string{"help", "work"}))
+	require.NoError(t, runner.Run(t.Context(), []string{"work"}))
+	assert.Contains(t, out.String(), "Run jobs\n\nUntil stopped.\n")
+	assert.Equal(t, []command.Needed{{All: true}}, started)
+}

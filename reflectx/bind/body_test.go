@@ -119,6 +119,7 @@ func TestAtMostAHundredErrorsAreReported(t *testing.T) {
 	list := failed(fromJSON[input](body))
 	require.Len(t, list, 100)
 	assert.Equal(t, []string{"name required", "ids.98 integer"}, []string{list[0], list[99]})
+	assert.Equal(t, list, failed(fromJSON[input](body, bind.Limit(bind.Limits{Errors: -1}))))
 	assert.Equal(t, []string{"name required", "ids.0 integer"}, failed(fromJSON[input](body, bind.Limit(bind.Limits{Errors: 2}))))
 }
 
@@ -156,4 +157,10 @@ func TestBoundValuesOutliveTheInput(t *testing.T) {
 	var behind *named
 	require.NoError(t, bind.JSON(t.Context(), []byte(`{"name":"a"}`), &behind))
 	assert.Equal(t, &named{"a"}, behind)
+}
+
+func TestUTF16KeepsPairsAndRefusesHalves(t *testing.T) {
+	whole := good(unicode.UTF16(unicode.BigEndian, unicode.UseBOM).NewEncoder().String(`{"name":"😀"}`))
+	assert.Equal(t, named{"😀"}, good(fromJSON[named](whole)))
+	assert.Equal(t, []string{"name text"}, failed(fromJSON[named](strings.Replace(whole, "\xDE\x00", "", 1))))
 }

@@ -43,7 +43,7 @@ func newInput(options []Option) *Input {
 	for _, option := range options {
 		option(&in.settings)
 	}
-	in.limits = in.limits.withDefaults()
+	in.limits = in.limits.or(defaultLimits)
 	return in
 }
 

@@ -181,13 +181,13 @@ func TestEachFieldReadsItsOwnSource(t *testing.T) {
 	r.SetPathValue("shop", "from the mux")
 	r.Header.Set("x-api-key", "k")
 	r.Header["If-Match"] = []string{"a, b", "c"}
-	r.AddCookie(&http.Cookie{Name: "session", Value: "s"})
+	r.AddCookie(&http.Cookie{Name: "session", Value: "s+%C3%A9"})
 	ctx, values := ambient.Derive(t.Context())
 	values.Params = []ambient.Param{{Name: "shop", Value: "oak"}}
 
 	var got input
 	require.NoError(t, bind.Request(ctx, r, &got))
-	assert.Equal(t, input{3, "oak", "k", []string{"a", "b", "c"}, "s", 2, "", "body", "q", struct{ Min int }{1}}, got)
+	assert.Equal(t, input{3, "oak", "k", []string{"a", "b", "c"}, "s+é", 2, "", "body", "q", struct{ Min int }{1}}, got)
 	assert.Equal(t, []string{"X-API-Key required"}, failed(fromJSON[input](`{"X-API-Key":"k"}`)))
 }
 

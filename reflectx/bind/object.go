@@ -125,6 +125,10 @@ func (b *binder) open(f *schema.Field, record reflect.Value, s slot, old past) s
 }
 
 func (b *binder) sent(f *schema.Field, dst reflect.Value, s slot, old past) schema.State {
+	// A password box that was left empty does not remove the password.
+	if node := b.tape.At(s.node); f.Tags.Save != nil && f.Tags.Save.Hash && !f.Schema.Required && node.IsText() && node.Text == "" {
+		return schema.Missing
+	}
 	var before any
 	if f.Queries && old.stored {
 		before = dst.Interface()

@@ -1,7 +1,5 @@
 package bind
 
-import "cmp"
-
 // Mode says what [Input.Bind] does with the fields that were not sent.
 type Mode int
 
@@ -18,7 +16,7 @@ const (
 	Patch
 )
 
-// Limits bound one input. A zero field has its default.
+// Limits bound one input. A field that is zero or less has its default.
 type Limits struct {
 	// Body is the size of a body in bytes, not counting its files: 1 MiB.
 	Body int64
@@ -34,15 +32,25 @@ type Limits struct {
 	Errors int
 }
 
-func (l Limits) withDefaults() Limits {
+var defaultLimits = Limits{Body: 1 << 20, Upload: 10 << 20, Depth: 32, Keys: 1000, Index: 1000, Errors: 100}
+
+// or fills in the limits that are not set.
+func (l Limits) or(others Limits) Limits {
 	return Limits{
-		Body:   cmp.Or(l.Body, 1<<20),
-		Upload: cmp.Or(l.Upload, 10<<20),
-		Depth:  cmp.Or(l.Depth, 32),
-		Keys:   cmp.Or(l.Keys, 1000),
-		Index:  cmp.Or(l.Index, 1000),
-		Errors: cmp.Or(l.Errors, 100),
+		Body:   positive(l.Body, others.Body),
+		Upload: positive(l.Upload, others.Upload),
+		Depth:  positive(l.Depth, others.Depth),
+		Keys:   positive(l.Keys, others.Keys),
+		Index:  positive(l.Index, others.Index),
+		Errors: positive(l.Errors, others.Errors),
 	}
+}
+
+func positive[N int | int64](n, otherwise N) N {
+	if n > 0 {
+		return n
+	}
+	return otherwise
 }
 
 // Option changes how input is read and bound.
@@ -54,18 +62,9 @@ type settings struct {
 	rewrite     func(body []byte) ([]byte, error)
 }
 
-// Limit replaces the limits that are not zero in limits.
+// Limit replaces the limits that are set in limits, and keeps the others.
 func Limit(limits Limits) Option {
-	return func(s *settings) {
-		s.limits = Limits{
-			Body:   cmp.Or(limits.Body, s.limits.Body),
-			Upload: cmp.Or(limits.Upload, s.limits.Upload),
-			Depth:  cmp.Or(limits.Depth, s.limits.Depth),
-			Keys:   cmp.Or(limits.Keys, s.limits.Keys),
-			Index:  cmp.Or(limits.Index, s.limits.Index),
-			Errors: cmp.Or(limits.Errors, s.limits.Errors),
-		}
-	}
+	return func(s *settings) { s.limits = limits.or(s.limits) }
 }
 
 // DropUnknown ignores the body keys that the type does not know, which are

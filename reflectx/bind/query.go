@@ -18,7 +18,7 @@ func ParseQuery(query string, options ...Option) (url.Values, error) {
 	for _, option := range options {
 		option(&s)
 	}
-	limits := s.limits.withDefaults()
+	limits := s.limits.or(defaultLimits)
 
 	type pair struct {
 		key, value string

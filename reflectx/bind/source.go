@@ -1,6 +1,7 @@
 package bind
 
 import (
+	"net/url"
 	"slices"
 	"strings"
 
@@ -21,12 +22,7 @@ func (b *binder) find(f *schema.Field, object tape.Ref) (n tape.Ref, outside boo
 	case tags.FromHeader:
 		return b.texts(b.headers(f)), true
 	case tags.FromCookie:
-		if r := b.in.request; r != nil {
-			if cookie, err := r.Cookie(f.Key); err == nil {
-				return b.tape.NewText(cookie.Value), true
-			}
-		}
-		return 0, true
+		return b.cookie(f.Key), true
 	}
 	if n = b.member(object, f); n != 0 || f.Source == tags.FromBody || b.run.Depth() > 0 {
 		return n, false
@@ -97,6 +93,21 @@ func (b *binder) headers(f *schema.Field) []string {
 		return []string{strings.Join(lines, ", ")}
 	}
 	return lines
+}
+
+// cookie undoes the percent-encoding in which cookies are commonly set.
+func (b *binder) cookie(name string) tape.Ref {
+	if b.in.request == nil {
+		return 0
+	}
+	cookie, err := b.in.request.Cookie(name)
+	if err != nil {
+		return 0
+	}
+	if decoded, err := url.PathUnescape(cookie.Value); err == nil {
+		return b.tape.NewText(decoded)
+	}
+	return b.tape.NewText(cookie.Value)
 }
 
 // texts is the node that a form would have for a key with these values.

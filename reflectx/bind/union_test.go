@@ -99,3 +99,21 @@ func TestNestedUnionsHaveABudget(t *testing.T) {
 
 	assert.Len(t, good(fromJSON[[]size](`[`+strings.Repeat(`{"w":"1","h":"2"},`, 5000)+`1]`)), 5001)
 }
+
+type selfish struct{ Again *selfish }
+
+func (selfish) Union() string { return "" }
+
+type expression struct {
+	All  []expression
+	Name *string
+}
+
+func (expression) Union() string { return "" }
+
+func TestTypesThatWrapThemselvesEnd(t *testing.T) {
+	assert.Equal(t, expression{Name: new("x")}, good(fromForm[struct{ E expression }]("e=x")).E)
+	assert.Len(t, failed(fromForm[struct{ L lists }]("l=x")), 1)
+	_, err := fromJSON[selfish](`1`)
+	assert.Equal(t, "input.too_complex", refusal(t, err).Key)
+}

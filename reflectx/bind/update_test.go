@@ -188,3 +188,12 @@ func TestASeparateInputTypeLearnsWhatWasSent(t *testing.T) {
 	}
 	assert.Equal(t, []string{"qty min"}, failed(update(t.Context(), edit{}, bind.Patch, `{"qty":0}`)))
 }
+
+func TestAnEmptyPasswordBoxKeepsThePassword(t *testing.T) {
+	type account struct {
+		Password string `save:"hash" validate:"omitempty,min=8"`
+	}
+	for _, mode := range []bind.Mode{bind.Replace, bind.Patch} {
+		assert.Equal(t, account{"hash"}, good(update(t.Context(), account{"hash"}, mode, `{"password":""}`)))
+	}
+}

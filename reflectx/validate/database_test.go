@@ -128,6 +128,20 @@ func TestAnUpdateAsksOnlyAboutWhatChanged(t *testing.T) {
 	assert.Equal(t, [][]any{{"omar"}}, db.asked())
 }
 
+func TestEveryStoredItemIsAskedAgainInAnotherScope(t *testing.T) {
+	type post struct {
+		BlogID int
+		TagIDs []int          `validate:"dive,exists_in='tags where=BlogID'"`
+		Votes  map[string]int `validate:"dive,keys,exists_in='users.handle where=BlogID',endkeys"`
+	}
+	ctx, db := withLedger(t.Context(), 1, 3)
+	stored := post{1, []int{1, 2}, map[string]int{"mona": 1}}
+	require.NoError(t, send(ctx, stored, bind.Patch, `{"tag_ids":[1,2,3]}`))
+	assert.Equal(t, [][]any{{3}}, db.asked())
+	assert.Equal(t, "tag_ids.1 exists_in, votes.mona exists_in", failed(send(ctx, stored, bind.Patch, `{"blog_id":2,"tag_ids":[1,2,3]}`)))
+	assert.Equal(t, [][]any{{1, 2, 3}, {"mona"}}, db.asked())
+}
+
 func TestARuleOnAnHMACFieldChecksItsSource(t *testing.T) {
 	ctx, db := withLedger(t.Context(), "123")
 	assert.Equal(t, "ssn unique_in, ssn_hash unknown", failed(create[member](ctx, `{"ssn":"123","ssn_hash":"x"}`)))

@@ -110,9 +110,11 @@ func (r *Run) askAgain(f *Field) {
 	if !r.frame.stored || !moved || r.state(f) == Failed {
 		return
 	}
-	r.pending = slices.DeleteFunc(r.pending, func(p pending) bool {
+	start := r.frame.opened.pending
+	others := slices.DeleteFunc(r.pending[start:], func(p pending) bool {
 		return p.depth == r.frame.depth && within(p.path, r.path)
 	})
+	r.pending = r.pending[:start+len(others)]
 	if self := (other{field: f}); r.filled(self) || r.state(f) == Sent {
 		r.askAll(f.Schema, r.read(self))
 	}

@@ -2,7 +2,10 @@
 // forms and queries all become the same tree, so that one binder reads them.
 package tape
 
-import "iter"
+import (
+	"iter"
+	"slices"
+)
 
 // Ref names a node of a [Tape]. The zero Ref is no node, and its kind is None.
 type Ref int32
@@ -86,6 +89,10 @@ func (t *Tape) At(ref Ref) *Node { return &t.nodes[ref] }
 
 // New adds a node that has no parent.
 func (t *Tape) New(node Node) Ref {
+	if len(t.nodes) == cap(t.nodes) {
+		// Left to append, a large input would be copied many times over.
+		t.nodes = slices.Grow(t.nodes, len(t.nodes))
+	}
 	t.nodes = append(t.nodes, node)
 	return Ref(len(t.nodes) - 1)
 }
