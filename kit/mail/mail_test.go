@@ -84,7 +84,7 @@ func TestNamedMailersAndURLsOfTheirOwn(t *testing.T) {
 	assert.Contains(t, string(own.only(t).raw), `From: "The Shop" <shop+a@example.com>`)
 	assert.Equal(t, "news@example.com", marketing.only(t).from)
 	assert.Equal(t, "shop+a@example.com", tenant.only(t).from)
-	assert.ErrorContains(t, send("marketting", ""), "did you mean marketing?")
+	assert.ErrorContains(t, send("marketin", ""), "did you mean marketing?")
 
 	// The 65th URL pushes out the one that was used longest ago.
 	for i := range 62 {

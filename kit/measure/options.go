@@ -61,7 +61,7 @@ func Tag(name, value string) Option {
 // refused input need not look like an outage. Others are just returned.
 func CountErrors(counts func(error) bool) Option { return func(c *call) { c.counts = counts } }
 
-// Enabled(false) only calls the function: no timing, hooks or statistics.
+// Enabled with false only calls the function: no timing, hooks or statistics.
 func Enabled(on bool) Option { return func(c *call) { c.off = !on } }
 
 // Into records into p, in place of the application's profiler; with nil, into none.
