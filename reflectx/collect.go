@@ -90,7 +90,7 @@ func (c *compiler) name(f *Field) {
 		if t.Res != nil && !f.within.hidden {
 			f.Wire = t.Res.Name
 		}
-		managed := t.Bun.Key || t.Bun.Relation || t.Scope != "" || (t.Save != nil && (t.Save.Created || t.Save.Updated))
+		managed := t.Bun.Key || t.Bun.Relation || t.Scope != "" || (t.Save != nil && (t.Save.Created || t.Save.Updated || t.Save.HMAC != ""))
 		takesInput = takesInput || (t.Rules != nil && !managed)
 	} else if !t.JSON.Skip && !f.within.skipped {
 		f.Wire, takesInput = cmp.Or(t.JSON.Name, f.Name), true
