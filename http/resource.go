@@ -45,6 +45,11 @@ func (r Resource) Destroy(handler Handler, options ...Option) Resource {
 	return r.action("destroy", http.MethodDelete, "/:id", handler, options)
 }
 
+// DestroyMany declares DELETE /.
+func (r Resource) DestroyMany(handler Handler, options ...Option) Resource {
+	return r.action("destroyMany", http.MethodDelete, "/", handler, options)
+}
+
 // Nest starts a chain for a collection inside this one, behind this one's
 // middleware. The path names the parent's parameter: Nest("/:post/comments").
 func (r Resource) Nest(path string, middleware ...Handler) Resource {

@@ -1,0 +1,93 @@
+package rest
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"reflect"
+	"slices"
+	"strings"
+
+	whttp "github.com/warlock/warlock/http"
+	"github.com/warlock/warlock/internal/naming"
+	"github.com/warlock/warlock/internal/scalar"
+	"github.com/warlock/warlock/internal/suggest"
+	"github.com/warlock/warlock/orm"
+	"github.com/warlock/warlock/reflectx"
+)
+
+// parent is a path parameter that the rows must hold in a column.
+type parent struct {
+	param, column string
+	field         *reflectx.Field
+}
+
+func (m *mounted[T]) findParents() error {
+	var columns []string
+	for _, f := range m.plan.Fields {
+		name, _, _ := strings.Cut(m.plan.Type.FieldByIndex(f.Index).Tag.Get("bun"), ",")
+		if name == "" {
+			name = naming.Snake(f.Name)
+		}
+		columns = append(columns, name)
+	}
+	var mistakes []error
+	for _, pair := range m.parentColumns {
+		param, column := pair[0], pair[1]
+		switch at := slices.Index(columns, column); {
+		case column == "":
+		case at < 0 || !scalar.Readable(m.plan.Fields[at].Type):
+			mistakes = append(mistakes, fmt.Errorf("rest.Parent: %s has no column %s for a path to fill%s", m.plan.Type, column, suggest.Hint(column, columns)))
+		default:
+			m.parents = append(m.parents, parent{param, column, m.plan.Fields[at]})
+		}
+	}
+	return errors.Join(mistakes...)
+}
+
+// checkParams refuses a nested path that would serve every parent's rows. A
+// scoped model is let through, since middleware may turn the parameter into its scope.
+func (m *mounted[T]) checkParams(_ context.Context, route *whttp.Route) error {
+	for _, pair := range m.parentColumns {
+		if !slices.Contains(route.Params, pair[0]) {
+			return fmt.Errorf("rest.Parent: the path has no parameter :%s", pair[0])
+		}
+	}
+	scoped := slices.ContainsFunc(m.plan.Fields, func(f *reflectx.Field) bool { return f.Tags.Scope != "" })
+	for _, param := range route.Params {
+		if param != "id" && !scoped && !slices.ContainsFunc(m.parentColumns, func(pair [2]string) bool { return pair[0] == param }) {
+			return fmt.Errorf(`:%s narrows nothing: add rest.Parent(%q, "column"), or rest.Parent(%q, "") if that is meant`, param, param, param)
+		}
+	}
+	return nil
+}
+
+func (k *call[T]) narrowToParents() error {
+	for _, p := range k.parents {
+		value := reflect.New(p.field.Type).Elem()
+		if scalar.Set(value, k.http.Param(p.param), nil) != nil {
+			return orm.ErrNotFound
+		}
+		if k.query.Where == nil {
+			k.query.Where = orm.Where{}
+		}
+		k.query.Where[p.column] = value.Interface()
+	}
+	return nil
+}
+
+func (k *call[T]) checkParents(record *T) error {
+	for _, p := range k.parents {
+		held, ok := p.field.Value(reflect.ValueOf(record).Elem())
+		if !ok || !reflect.DeepEqual(held.Interface(), k.query.Where[p.column]) {
+			return orm.ErrNotFound
+		}
+	}
+	return nil
+}
+
+func (k *call[T]) setParents(record *T) {
+	for _, p := range k.parents {
+		p.field.Settable(reflect.ValueOf(record).Elem()).Set(reflect.ValueOf(k.query.Where[p.column]))
+	}
+}
