@@ -2,6 +2,7 @@ package whttp
 
 import (
 	"fmt"
+	"net/http"
 	"os"
 	"slices"
 	"strings"
@@ -90,7 +91,7 @@ func (b *builder) register() {
 }
 
 func fitsGin(route *Route) bool {
-	return slices.Contains(usualMethods, route.Method) && route.Method != "HEAD" &&
+	return slices.Contains(usualMethods, route.Method) && route.Method != http.MethodHead &&
 		!slices.ContainsFunc(route.pattern, func(s pattern.Segment) bool {
 			return s.Kind == pattern.Wildcard || s.Kind == pattern.Literal && strings.ContainsAny(s.Text, `:\`)
 		})

@@ -9,6 +9,8 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+
+	"github.com/warlock/warlock/internal/ambient"
 )
 
 // Handler is a route's handler or a piece of middleware, with what the API's
@@ -62,6 +64,7 @@ func Handle[In, Out any](f func(ctx context.Context, in In) (Out, error), option
 			in  In
 			out Out
 		}
+		ctx := c.ctx
 		if takesInput {
 			var dst any = &call.in
 			if inIsPointer {
@@ -71,9 +74,13 @@ func Handle[In, Out any](f func(ctx context.Context, in In) (Out, error), option
 			if err := c.Bind(dst); err != nil {
 				return err
 			}
+			// A use case that is given this input need not validate it again.
+			var values *ambient.Values
+			ctx, values = ambient.Derive(ctx)
+			values.Validated = &call.in
 		}
 		var err error
-		if call.out, err = f(c.ctx, call.in); err != nil {
+		if call.out, err = f(ctx, call.in); err != nil {
 			return err
 		}
 		if outIsReference {

@@ -55,6 +55,12 @@ func TestTypedHandler(t *testing.T) {
 	expect(t, call(r, `GET /nil`), 200, `[]`)
 }
 
+func TestTheContextKnowsTheValidatedInput(t *testing.T) {
+	r := plainRouter()
+	r.Post("/:shop", whttp.Handle(func(ctx context.Context, _ line) (any, error) { return ambient.From(ctx).Validated.(*line), nil }))
+	expect(t, call(r, `POST /7 {"name":"Pen"}`), 200, `{"shop":7,"name":"Pen","count":0}`)
+}
+
 func upload(t *testing.T, size int) (body, contentType string) {
 	var form bytes.Buffer
 	w := multipart.NewWriter(&form)

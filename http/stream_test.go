@@ -149,6 +149,9 @@ func TestOnlyStalledTransfersTimeOut(t *testing.T) {
 			return c.JSON(200, len(body))
 		}))
 		r.Get("/download", returns(whttp.File{Content: &drip{size: 1000, count: 10}}))
+		r.Get("/served", whttp.HTTP(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+			_, _ = io.CopyN(w, &drip{size: 128 << 10, count: 20}, 10<<17)
+		})))
 		r.Get("/slow", slow)
 		r.Get("/patient", slow, whttp.Timeout(time.Minute))
 		r.Get("/poll", slow, whttp.LongLived())
@@ -163,6 +166,9 @@ func TestOnlyStalledTransfersTimeOut(t *testing.T) {
 		got, err := fetch(client, "GET", "http://pipes/download", "")
 		require.NoError(t, err)
 		assert.Len(t, got, len("200 ")+10_000)
+		got, err = fetch(client, "GET", "http://pipes/served", "")
+		require.NoError(t, err)
+		assert.Equal(t, len("200 ")+10<<17, len(got))
 		for _, path := range []string{"/patient", "/poll"} {
 			got, err = fetch(client, "GET", "http://pipes"+path, "")
 			require.NoError(t, err)

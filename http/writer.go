@@ -39,13 +39,27 @@ func (w *writer) Write(p []byte) (int, error) {
 	return n, err
 }
 
-// ReadFrom keeps sendfile within reach.
-func (w *writer) ReadFrom(r io.Reader) (int64, error) {
+// ReadFrom keeps sendfile within reach. Content of a known size, which is what
+// [http.ServeContent] copies, gets the write timeout afresh for each stride.
+func (w *writer) ReadFrom(r io.Reader) (total int64, err error) {
 	w.WriteHeader(http.StatusOK)
-	n, err := io.Copy(w.ResponseWriter, r)
-	w.size += n
-	return n, err
+	defer func() { w.size += total }()
+	content, sized := r.(*io.LimitedReader)
+	if !sized || content.N <= fileStride {
+		return io.Copy(w.ResponseWriter, r)
+	}
+	for p := newPace(w.owner); content.N > 0; {
+		p.allowWrite(p.write)
+		n, err := io.Copy(w.ResponseWriter, io.LimitReader(content.R, min(content.N, fileStride)))
+		total, content.N = total+n, content.N-n
+		if err != nil || n == 0 {
+			return total, err
+		}
+	}
+	return total, nil
 }
+
+const fileStride = 256 << 10
 
 func (w *writer) Flush() { _ = w.FlushError() }
 
