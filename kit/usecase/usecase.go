@@ -146,8 +146,8 @@ func (u *UseCase[In, Out]) prepare(r *run, in In) (context.Context, In, error) {
 // validated reports whether in is what a request or command has bound. The binder
 // has then had the last word: it knew which fields were sent, which a plain value cannot tell.
 func validated[In any](ctx context.Context, in *In) bool {
-	bound := ambient.From(ctx).Validated
-	return bound != nil && (reflect.DeepEqual(bound, in) || reflect.DeepEqual(bound, *in))
+	bound, ok := ambient.From(ctx).Validated.(*In)
+	return ok && reflect.DeepEqual(bound, in)
 }
 
 func (u *UseCase[In, Out]) handle(ctx context.Context, r *run, in In) (Out, error) {
