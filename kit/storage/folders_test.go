@@ -94,7 +94,8 @@ func TestFolders(t *testing.T) {
 		assert.ElementsMatch(t, []string{"a/1", "a/b/2", "a/b/c/3"}, paths(t, s.Walk(s.ctx, "a")))
 		assert.Empty(t, paths(t, s.Walk(s.ctx, "none")))
 		assert.Empty(t, paths(t, s.List(s.ctx, "5")))
-		for entry := range s.Walk(s.ctx, "a") {
+		for entry, err := range s.Walk(s.ctx, "a") {
+			require.NoError(t, err)
 			assert.EqualValues(t, len(entry.Path), entry.Size)
 			assert.False(t, entry.Modified.IsZero())
 			break

@@ -108,7 +108,7 @@ func (b *body) Read(p []byte) (int, error) {
 	if _, over := errors.AsType[*http.MaxBytesError](err); over {
 		return n, b.tooLarge
 	}
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		err = failure(b.ctx, err)
 	}
 	return n, err

@@ -1,6 +1,7 @@
 package local
 
 import (
+	"bytes"
 	"context"
 	"crypto/sha256"
 	"encoding/hex"
@@ -75,7 +76,11 @@ func (r root) recordOf(ctx context.Context, name string, file *os.File) (record,
 		return blank, err
 	}
 	rec.Modified = blank.Modified
-	_ = r.writeRecord(ctx, rec) // Only saves the next read from hashing.
+	// This only saves the next read from hashing, and must not undo what another
+	// process has changed in the meantime.
+	if now, _ := r.ReadFile(recordPath(name)); bytes.Equal(now, data) {
+		_ = r.writeRecord(ctx, rec)
+	}
 	return rec, nil
 }
 

@@ -70,12 +70,13 @@ func (r root) stamp(name string) (int64, error) {
 
 // commit puts content and then its record in their places.
 func (r root) commit(content, stagedRecord, name string, keep bool) (err error) {
-	// A delete may remove the folder, while it is empty, between these two steps.
+	// A delete may remove the folder while it is empty: between these two steps,
+	// or within MkdirAll, which then reports that something is in the way.
 	for range 100 {
-		if err = r.MkdirAll(path.Dir(name), folderMode); err == nil {
-			err = r.place(content, name, keep)
+		if err = r.MkdirAll(path.Dir(name), folderMode); err != nil {
+			continue
 		}
-		if !errors.Is(err, fs.ErrNotExist) {
+		if err = r.place(content, name, keep); !errors.Is(err, fs.ErrNotExist) {
 			break
 		}
 	}
