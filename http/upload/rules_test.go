@@ -117,6 +117,8 @@ func TestTypeAndExtensionFollowTheContent(t *testing.T) {
 		{"a.csv", "caf\xe9;b\n1;2\n", "text/csv csv"},
 		{"a.csv", "MZ,Mozambique\nNA,Namibia", "text/csv csv"},
 		{"a.csv", "", "text/csv csv"},
+		{"a.csv", strings.Repeat("1,Pen\n", 10) + "2,Ink\x00\n", "text/csv csv"},
+		{"a.csv", sidewaysPhoto(), "image/jpeg jpg"},
 		{"a.txt", "a,b\n1,2\n3,4\n", "text/plain txt"},
 		{"a.txt", `{"a":1}`, "text/plain txt"},
 		{"a.md", "<div align=center>Hi</div>", "text/markdown md"},

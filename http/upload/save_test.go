@@ -107,8 +107,8 @@ func TestProcess(t *testing.T) {
 		_, err = fileOf(t, "a", content).Save(ctx, "refused", upload.Process())
 		assert.ErrorIs(t, err, want)
 	}
-	for entry := range storage.From(ctx).Walk(ctx, "refused") {
-		assert.Fail(t, "a refused image was stored", entry.Path)
+	for entry, err := range storage.From(ctx).Walk(ctx, "refused") {
+		assert.Fail(t, "a refused image was stored", "%s %v", entry.Path, err)
 	}
 }
 

@@ -29,7 +29,7 @@ func (f Format) addTo(j *job) error {
 	return nil
 }
 
-// Quality, from 1 to 100, is for JPEG and WebP (80 by default) and AVIF (60).
+// Quality is from 1 to 100, for JPEG and WebP (80 by default) and AVIF (60).
 // At 100, WebP is lossless. Other formats ignore it.
 type Quality int
 

@@ -8,7 +8,6 @@ import (
 	"encoding/xml"
 	"io"
 	"mime"
-	"slices"
 	"strings"
 
 	"github.com/gabriel-vasile/mimetype"
@@ -42,7 +41,7 @@ func Detect(file *io.SectionReader, claimed string) (Kind, error) {
 	case descends(detected, "application/x-ole-storage"):
 		kind = inspectCompound(file, kind, claimed)
 	// Text may start by chance with the few letters that mark another format.
-	case descends(detected, plainText) || textTypes[claimed] != "" && !slices.ContainsFunc(head, isBinary):
+	case descends(detected, plainText) || textTypes[claimed] != "" && isMostlyText(head):
 		kind = inspectText(head, kind.Charset, claimed)
 	case kind.Extension == "apng":
 		kind = Kind{MediaType: "image/png", Extension: "png"}
@@ -62,7 +61,17 @@ func descends(m *mimetype.MIME, ancestor string) bool {
 	return m != nil && (m.Is(ancestor) || descends(m.Parent(), ancestor))
 }
 
-func isBinary(b byte) bool { return b < ' ' && !strings.ContainsRune("\t\n\f\r\x1a\x1b", rune(b)) }
+// isMostlyText puts up with the odd NUL that an export leaves. In compressed
+// data one byte in ten is a control character.
+func isMostlyText(head []byte) bool {
+	controls := 0
+	for _, b := range head {
+		if b < ' ' && !strings.ContainsRune("\t\n\f\r\x1a\x1b", rune(b)) {
+			controls++
+		}
+	}
+	return controls*50 <= len(head)
+}
 
 // inspectText gives text the same type in every encoding that marks itself.
 func inspectText(head []byte, charset, claimed string) Kind {

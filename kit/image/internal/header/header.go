@@ -52,7 +52,7 @@ func (u Unsupported) Error() string { return string(u) + " images cannot be read
 func Read(file *io.SectionReader) (Header, error) {
 	start := make([]byte, 4096)
 	n, err := file.ReadAt(start, 0)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return Header{}, err
 	}
 	var h Header

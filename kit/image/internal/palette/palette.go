@@ -56,7 +56,7 @@ func Reduce(src *image.NRGBA) *image.Paletted {
 	}
 	dst := image.NewPaletted(src.Rect, colours)
 	// Dithering would carry colour into transparent pixels, and holes into others.
-	var drawer draw.Drawer = draw.FloydSteinberg
+	drawer := draw.FloydSteinberg
 	if transparent {
 		drawer = draw.Src
 	}
