@@ -18,7 +18,11 @@ func CreateDatabase(ctx context.Context, url string) (created bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	d := driver.Dialect
+	return Create(ctx, driver.Dialect, source)
+}
+
+// Create is [CreateDatabase] for a URL that has been read.
+func Create(ctx context.Context, d stmt.Dialect, source backend.Source) (created bool, err error) {
 	if d == stmt.SQLite {
 		if _, err := os.Stat(source.Database); err == nil {
 			return false, nil
@@ -51,7 +55,7 @@ func DropDatabase(ctx context.Context, url string) (err error) {
 		return err
 	}
 	if driver.Dialect == stmt.SQLite {
-		for _, suffix := range []string{"", "-wal", "-shm"} {
+		for _, suffix := range []string{"", "-wal", "-shm", "-migrations.lock", "-seeds.lock"} {
 			if source.Database == "" {
 				break
 			}
