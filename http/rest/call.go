@@ -39,7 +39,7 @@ func (m *mounted[T]) begin(c *whttp.Context, action Action) (call[T], error) {
 		}
 		k.query.Fields = withIncluded(k.query.Fields, k.query.Include)
 	}
-	return k, k.narrowToParents()
+	return k, k.narrowToParents(ctx)
 }
 
 // withIncluded adds the included relations to a sparse fieldset: asking to load one is asking to see it.

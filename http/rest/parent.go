@@ -14,12 +14,41 @@ import (
 	"github.com/warlock/warlock/internal/suggest"
 	"github.com/warlock/warlock/orm"
 	"github.com/warlock/warlock/reflectx"
+	"github.com/warlock/warlock/reflectx/validate"
 )
 
 // parent is a path parameter that the rows must hold in a column.
 type parent struct {
 	param, column string
 	field         *reflectx.Field
+	// probe is a struct that holds only the field's exists_in rule, or nil without one.
+	probe reflect.Type
+}
+
+func newParent(param, column string, field *reflectx.Field) parent {
+	p := parent{param: param, column: column, field: field}
+	for _, rule := range field.Tags.Rules {
+		if rule.Name == "exists_in" {
+			target := strings.TrimSuffix(rule.Lookup.Table+"."+rule.Lookup.Column, ".")
+			tag := reflect.StructTag(fmt.Sprintf("validate:%q", "exists_in="+target))
+			p.probe = reflect.StructOf([]reflect.StructField{{Name: "Parent", Type: reflect.PointerTo(field.Type), Tag: tag}})
+		}
+	}
+	return p
+}
+
+// exists answers not found for a parent that is missing or out of the caller's scope.
+func (p parent) exists(ctx context.Context, value reflect.Value) error {
+	if p.probe == nil {
+		return nil
+	}
+	probe := reflect.New(p.probe)
+	probe.Elem().Field(0).Set(value.Addr())
+	err := validate.Value(ctx, probe.Interface())
+	if _, refused := errors.AsType[validate.Errors](err); refused {
+		return orm.ErrNotFound
+	}
+	return err
 }
 
 func (m *mounted[T]) findParents() error {
@@ -39,7 +68,7 @@ func (m *mounted[T]) findParents() error {
 		case at < 0 || !scalar.Readable(m.plan.Fields[at].Type):
 			mistakes = append(mistakes, fmt.Errorf("rest.Parent: %s has no column %s for a path to fill%s", m.plan.Type, column, suggest.Hint(column, columns)))
 		default:
-			m.parents = append(m.parents, parent{param, column, m.plan.Fields[at]})
+			m.parents = append(m.parents, newParent(param, column, m.plan.Fields[at]))
 		}
 	}
 	return errors.Join(mistakes...)
@@ -62,11 +91,14 @@ func (m *mounted[T]) checkParams(_ context.Context, route *whttp.Route) error {
 	return nil
 }
 
-func (k *call[T]) narrowToParents() error {
+func (k *call[T]) narrowToParents(ctx context.Context) error {
 	for _, p := range k.parents {
 		value := reflect.New(p.field.Type).Elem()
 		if scalar.Set(value, k.http.Param(p.param), nil) != nil {
 			return orm.ErrNotFound
+		}
+		if err := p.exists(ctx, value); err != nil {
+			return err
 		}
 		if k.query.Where == nil {
 			k.query.Where = orm.Where{}

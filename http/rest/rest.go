@@ -144,7 +144,7 @@ func (m *mounted[T]) describe(action Action, summary string) whttp.Option {
 	endpoint := Endpoint{Action: action, Model: m.plan.Type, One: m.one, Many: m.many, AnswersList: action&(List|m.returnList) != 0}
 	return func(route *whttp.Route) {
 		whttp.Attach(endpoint)(route)
-		whttp.Errors(failures(action)...)(route)
+		whttp.Errors(failures(action, m.parents != nil)...)(route)
 		route.Summary, route.ContentType, route.Out = summary, "application/json", m.output(endpoint)
 		route.Handler = fmt.Sprintf("rest[%s]", m.plan.Type)
 		if len(route.Tags) == 0 {
@@ -164,9 +164,9 @@ func (m *mounted[T]) describe(action Action, summary string) whttp.Option {
 	}
 }
 
-func failures(action Action) []int {
+func failures(action Action, nested bool) []int {
 	statuses := []int{http.StatusBadRequest}
-	if action&(List|Create) == 0 {
+	if action&(List|Create) == 0 || nested {
 		statuses = append(statuses, http.StatusNotFound)
 	}
 	if action&Writes != 0 {
