@@ -117,13 +117,12 @@ func (s *Set) Running() []Connector {
 	return slices.Clone(s.running)
 }
 
-// StopAfter stops all but the first keep of the running connectors, last first.
-// One that fails, or outlasts ctx, does not hold up the others.
-func (s *Set) StopAfter(ctx context.Context, keep int) error {
+// Stop stops the running connectors, last first. One that fails, or outlasts
+// ctx, does not hold up the others.
+func (s *Set) Stop(ctx context.Context) error {
 	s.mu.Lock()
-	keep = min(keep, len(s.running))
-	stopping := slices.Clone(s.running[keep:])
-	s.running = s.running[:keep]
+	stopping := s.running
+	s.running = nil
 	s.mu.Unlock()
 
 	var failures []error
@@ -159,10 +158,10 @@ func stop(ctx context.Context, c Connector) error {
 
 // Check asks every running connector that has a method Check(ctx) error, all at
 // once. One that outlasts ctx fails with its error.
-func (s *Set) Check(ctx context.Context) map[string]error {
+func (s *Set) Check(ctx context.Context, except ...string) map[string]error {
 	answers := map[string]chan error{}
 	for _, c := range s.Running() {
-		if checker, ok := c.(interface{ Check(context.Context) error }); ok {
+		if checker, ok := c.(interface{ Check(context.Context) error }); ok && !slices.Contains(except, c.Name()) {
 			answer := make(chan error, 1)
 			answers[c.Name()] = answer
 			go func() { answer <- guarded(ctx, checker.Check) }()

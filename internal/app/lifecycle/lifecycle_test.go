@@ -58,7 +58,7 @@ func TestOrder(t *testing.T) {
 	require.NoError(t, err)
 	require.NoError(t, set.Start(t.Context(), set.Phase(false)...))
 	require.NoError(t, set.Start(t.Context(), all...))
-	require.NoError(t, set.StopAfter(t.Context(), 0))
+	require.NoError(t, set.Stop(t.Context()))
 	assert.Equal(t, []string{"+vault", "+queue", "+socket", "-socket", "-queue", "-vault"}, log)
 }
 
@@ -81,7 +81,7 @@ func TestOneBadConnectorHoldsUpNoOther(t *testing.T) {
 		assert.NoError(t, checks["sound"])
 		assert.ErrorIs(t, checks["hangs"], context.DeadlineExceeded)
 
-		err := set.StopAfter(ctx, 0)
+		err := set.Stop(ctx)
 		assert.ErrorIs(t, err, errors.ErrUnsupported)
 		assert.ErrorContains(t, err, "stop hangs: it did not stop in time")
 		assert.ErrorContains(t, err, "stop panics: panic: boom")
