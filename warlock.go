@@ -22,6 +22,7 @@ import (
 	"time"
 
 	whttp "github.com/warlock/warlock/http"
+	"github.com/warlock/warlock/http/auth"
 	"github.com/warlock/warlock/http/rest"
 	"github.com/warlock/warlock/i18n"
 	"github.com/warlock/warlock/internal/ambient"
@@ -77,6 +78,21 @@ func CRUD[T any](path string, options ...rest.Option) Module {
 		Name:   strings.ReplaceAll(strings.Trim(path, "/"), "/", "."),
 		Models: []any{new(T)},
 		Setup:  func(app *App) error { return rest.Mount[T](app.Router(), path, app.DB(), options...) },
+	}
+}
+
+// Auth is a module that logs the users of the model T in, with routes under path.
+// Register one for each user model. See package auth for the options and the guards.
+func Auth[T any](path string, options ...auth.Option) Module {
+	return Module{
+		Name:   strings.ReplaceAll(strings.Trim(path, "/"), "/", "."),
+		Models: []any{new(T)},
+		Setup: func(app *App) error {
+			if shared := "warlock.auth"; !app.core.Has(shared) {
+				app.Register(Module{Name: shared, Models: auth.Models(), Commands: auth.Commands()})
+			}
+			return auth.Mount[T](app.Router(), path, app.DB(), options...)
+		},
 	}
 }
 
