@@ -18,7 +18,7 @@ import (
 )
 
 var (
-	only       = flag.String("run", "", "run only the contests whose name matches")
+	only       = flag.String("run", "", "run only the suites that match: encode, http, page, cursor, scale, build")
 	rounds     = flag.Int("rounds", 31, "samples of each contestant")
 	checkOnly  = flag.Bool("check", false, "check the answers on small data, and measure nothing")
 	cpuProfile = flag.String("cpuprofile", "", "write a CPU profile")
@@ -32,7 +32,7 @@ type suite struct {
 
 func suites() []suite {
 	return []suite{
-		{"encode", encodeSuite},
+		{"encode", encodeSuite}, {"http", httpSuite}, {"page", pageSuite}, {"cursor", cursorSuite}, {"scale", scaleSuite}, {"build", buildSuite},
 	}
 }
 
