@@ -2,7 +2,6 @@ package main
 
 import (
 	"errors"
-	"fmt"
 
 	"github.com/spf13/cobra"
 
@@ -57,8 +56,8 @@ func (t *tool) addFeatures(cmd *cobra.Command, names []string, mode change.Mode)
 	if err := changes.Apply(cmd.OutOrStdout(), mode); err != nil || mode.DryRun {
 		return err
 	}
-	if err := p.Resolve(cmd.Context()); err != nil {
-		return fmt.Errorf("%w\nThe files are written: run go mod tidy when that is mended", err)
+	if err := resolve(cmd, p); err != nil {
+		return err
 	}
 	for _, f := range added {
 		if f.Setting != "" {

@@ -33,6 +33,9 @@ func main() {
 	if exit, ok := errors.AsType[*exec.ExitError](err); ok {
 		os.Exit(max(exit.ExitCode(), 1))
 	}
+	if errors.Is(err, context.Canceled) {
+		err = errors.New("interrupted")
+	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "warlock:", err)
 		os.Exit(1)
@@ -85,7 +88,8 @@ Any other command is the application's own, and is passed to a fresh build of it
 		title    string
 		commands []*cobra.Command
 	}{
-		{"Project", []*cobra.Command{t.dev(), t.check(), t.add(), t.build(), t.start()}},
+		{"Project", []*cobra.Command{newProject(), t.dev(), t.check(), t.add(), t.build(), t.start()}},
+		{"Generators", t.generators()},
 		{"Application", t.appCommands()},
 	} {
 		root.AddGroup(&cobra.Group{ID: group.title, Title: group.title + ":"})

@@ -73,9 +73,8 @@ func (f *File) function(name string) *ast.FuncDecl {
 // Append adds declarations at the end.
 func (f *File) Append(declarations string) { f.insert(f.tree.FileEnd, "\n"+declarations+"\n") }
 
-// ImportName returns the name by which the file knows a package, or "" if it does not import it.
-// It takes the last element of the path for the package's own name.
-func (f *File) ImportName(path string) string {
+// importName returns the name by which the file knows a package, or "" if it does not import it.
+func (f *File) importName(path string) string {
 	for _, spec := range f.tree.Imports {
 		if pathOf(spec) == path {
 			return nameOf(spec)
@@ -84,18 +83,25 @@ func (f *File) ImportName(path string) string {
 	return ""
 }
 
-// Imports reports whether any import has a name.
-func (f *File) Imports(name string) bool {
-	return slices.ContainsFunc(f.tree.Imports, func(spec *ast.ImportSpec) bool { return nameOf(spec) == name })
+// Imports gives the path of each import by its name.
+func (f *File) Imports() map[string]string {
+	paths := map[string]string{}
+	for _, spec := range f.tree.Imports {
+		paths[nameOf(spec)] = pathOf(spec)
+	}
+	return paths
 }
 
 // Import adds an import unless the file has it. It goes beside those of its
 // kind: the standard library's, other modules', or those of the file's own module.
 func (f *File) Import(name, path, ownModule string) {
-	if known := f.ImportName(path); f.err != nil || (known != "" && (known != "_" || name == "_")) {
+	if known := f.importName(path); f.err != nil || (known != "" && (known != "_" || name == "_")) {
 		return
 	}
-	line := strings.TrimSpace(name + " " + strconv.Quote(path))
+	line := strconv.Quote(path)
+	if name != lastElement(path) {
+		line = strings.TrimSpace(name + " " + line)
+	}
 	block := find(f.tree, func(d *ast.GenDecl) bool {
 		return d.Tok == token.IMPORT && len(d.Specs) > 0 && pathOf(d.Specs[0].(*ast.ImportSpec)) != "C"
 	})
@@ -142,13 +148,17 @@ func nameOf(spec *ast.ImportSpec) string {
 	if spec.Name != nil {
 		return spec.Name.Name
 	}
-	path := pathOf(spec)
-	return path[strings.LastIndex(path, "/")+1:]
+	return lastElement(pathOf(spec))
 }
+
+func lastElement(path string) string { return path[strings.LastIndex(path, "/")+1:] }
 
 // addItem puts item last in a list that closes at closing, on a line of its own if the others have theirs.
 func (f *File) addItem(items []ast.Expr, closing token.Pos, item string) {
 	if len(items) == 0 {
+		if strings.TrimSpace(f.between(closing-token.Pos(f.fset.Position(closing).Column-1), closing)) == "" {
+			item += ",\n"
+		}
 		f.insert(closing, item)
 		return
 	}

@@ -7,14 +7,15 @@ import (
 	"regexp"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
 )
 
-// Patience is how long a test waits for a build on a loaded machine with a cold cache.
-const Patience = 8 * time.Minute
+// patience is how long a test waits for a build on a loaded machine with a cold cache.
+const patience = 8 * time.Minute
 
 // Write writes files under dir, given as pairs of name and content.
 func Write(t testing.TB, dir string, pairs ...string) {
@@ -39,8 +40,12 @@ type Output struct {
 	mu   sync.Mutex
 	text strings.Builder
 	// read is how far Await has come.
-	read int
+	read  int
+	ended atomic.Bool
 }
+
+// End says that nothing more will be printed, so that Await need not wait for it.
+func (o *Output) End() { o.ended.Store(true) }
 
 func (o *Output) Write(p []byte) (int, error) {
 	o.mu.Lock()
@@ -58,7 +63,8 @@ func (o *Output) String() string {
 func (o *Output) Await(t testing.TB, pattern string) string {
 	t.Helper()
 	wanted := regexp.MustCompile(pattern)
-	for deadline := time.Now().Add(Patience); time.Now().Before(deadline); time.Sleep(10 * time.Millisecond) {
+	for deadline, over := time.Now().Add(patience), false; !over; time.Sleep(10 * time.Millisecond) {
+		over = o.ended.Load() || time.Now().After(deadline)
 		rest := o.String()[o.read:]
 		if at := wanted.FindStringSubmatchIndex(rest); at != nil {
 			o.read += at[1]
