@@ -16,6 +16,8 @@ import (
 	"golang.org/x/tools/go/analysis/checker"
 	"golang.org/x/tools/go/packages"
 
+	"github.com/warlock/warlock/orm"
+	_ "github.com/warlock/warlock/orm/sqlite"
 	"github.com/warlock/warlock/reflectx/bind"
 	"github.com/warlock/warlock/reflectx/resource"
 	"github.com/warlock/warlock/tags/check"
@@ -73,6 +75,13 @@ func lines(err error) []string {
 	return slices.Compact(slices.Sorted(strings.SplitSeq(err.Error(), "\n")))
 }
 
+func register(t *testing.T, model any) error {
+	db, err := orm.Open("sqlite::memory:")
+	require.NoError(t, err)
+	db.Register(model)
+	return db.Err()
+}
+
 func TestReportsWhatStartUpReports(t *testing.T) {
 	_, found := findings(t, "parity")
 	total := 0
@@ -88,6 +97,11 @@ func TestReportsWhatStartUpReports(t *testing.T) {
 		total += len(reports)
 	}
 
+	reports := reportsOn(found, reflect.TypeFor[parity.Stored]())
+	assert.ElementsMatch(t, lines(register(t, parity.Stored{})), reports)
+	total += len(reports)
+
+	require.NoError(t, register(t, parity.SoundStored{}))
 	sound := reflect.TypeFor[parity.Sound]()
 	require.NoError(t, errors.Join(bind.Check(nil, sound), resource.Check(sound)))
 	assert.Len(t, found, total, "the types that start are not reported")
