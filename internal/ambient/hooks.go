@@ -1,0 +1,17 @@
+package ambient
+
+import "context"
+
+// Connector is something that starts and stops with an application.
+type Connector interface {
+	Name() string
+	Start(ctx context.Context) error
+	Stop(ctx context.Context) error
+}
+
+// AddConnector is a service, by which a package below the application joins its lifecycle during Setup.
+type AddConnector func(Connector)
+
+// LoginsEnded is a service for whoever holds connections open. It is called,
+// possibly inside a transaction, when some logins of the user with that key have ended.
+type LoginsEnded func(ctx context.Context, userID any)
