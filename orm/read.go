@@ -2,6 +2,7 @@ package orm
 
 import (
 	"context"
+	"errors"
 	"iter"
 	"reflect"
 
@@ -15,6 +16,9 @@ func (r *Repo[T]) Find(ctx context.Context, id any, include ...string) (*T, erro
 
 // FindBy returns the first record that meets where, or [ErrNotFound].
 func (r *Repo[T]) FindBy(ctx context.Context, where Where) (*T, error) {
+	if len(where) == 0 {
+		return nil, errors.New("orm: FindBy needs a condition: use First for any record")
+	}
 	return r.First(ctx, Query{Where: where})
 }
 

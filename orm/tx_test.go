@@ -102,3 +102,18 @@ func TestADeadlockCommitsNoHalf(t *testing.T) {
 		})
 	}
 }
+
+// SQLite may roll a whole transaction back by itself: on a full disk, on an interrupt, and here for a trigger.
+func TestATransactionThatSQLiteEndedCommitsNoHalf(t *testing.T) {
+	db := dbtest.Open(t, "sqlite::memory:")
+	dbtest.Sync(t, db, item{})
+	must(db.Bun(t.Context()).ExecContext(t.Context(), "CREATE TRIGGER ends BEFORE INSERT ON items WHEN new.id = 2 BEGIN SELECT RAISE(ROLLBACK, 'ended'); END"))
+	repo := orm.NewRepo[item](db)
+	assert.ErrorContains(t, db.Tx(t.Context(), func(ctx context.Context) error {
+		for id := range int64(3) {
+			_ = repo.Create(ctx, &item{ID: id + 1})
+		}
+		return nil
+	}), "the transaction is lost")
+	assert.Equal(t, "", ids(t, t.Context(), repo, orm.Query{}))
+}

@@ -80,7 +80,7 @@ func TestConstraints(t *testing.T) {
 			refusal(t, repo.Create(ctx, &bad), 400, "orm.invalidValue")
 		}
 
-		// Each open transaction or connection keeps the next call on a new one.
+		// Each connection that is held keeps the next call on a new one.
 		for range 4 {
 			conn := must(db.Bun(ctx).(*bun.DB).Conn(ctx))
 			defer func() { assert.NoError(t, conn.Close()) }()
@@ -205,5 +205,25 @@ func TestFindOrCreate(t *testing.T) {
 		assert.ErrorIs(t, err, orm.ErrDuplicate)
 		_, _, err = repo.FindOrCreate(ctx, orm.Where{"price >": 8}, nil)
 		assert.ErrorContains(t, err, "one exact value")
+	})
+}
+
+type folder struct {
+	ID       int64 `bun:",pk"`
+	ParentID *int64
+	Parent   *folder `bun:"rel:belongs-to"`
+	LinkID   *int64
+	Link     *folder `bun:"rel:belongs-to,on_delete:set null"`
+}
+
+func TestDeletingRowsThatReferToEachOther(t *testing.T) {
+	dbtest.Each(t, []any{folder{}}, func(t *testing.T, db *orm.DB) {
+		ctx, repo, to := t.Context(), orm.NewRepo[folder](db), func(id int64) *int64 { return &id }
+		create(t, ctx, db, folder{ID: 1}, folder{ID: 3, ParentID: to(1)}, folder{ID: 2, ParentID: to(3)}, folder{ID: 4}, folder{ID: 5, ParentID: to(4)}, folder{ID: 6, LinkID: to(5)})
+		_, err := repo.DeleteIDs(ctx, 1, 2)
+		assert.ErrorIs(t, err, orm.ErrInUse)
+		assert.Equal(t, 3, must(repo.DeleteIDs(ctx, 1, 2, 3)))
+		assert.Equal(t, 2, must(repo.DeleteMany(ctx, orm.Where{"link_id": nil})))
+		assert.Equal(t, "6", ids(t, ctx, repo, orm.Query{}), "it matches only now")
 	})
 }

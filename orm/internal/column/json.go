@@ -52,7 +52,12 @@ func jsonReader(t reflect.Type) func(reflect.Value, any) error {
 	untyped := held.Kind() == reflect.Interface
 	plain := held.PkgPath() == "" && (untyped || scalarKind(held) != 0)
 
+	isWords := t == reflect.TypeFor[[]string]()
+
 	return func(dst reflect.Value, src any) error {
+		if isWords && readWords(dst.Addr().Interface().(*[]string), AsText(src)) {
+			return nil
+		}
 		text, ok := src.([]byte)
 		if !ok {
 			text = []byte(AsText(src))
@@ -68,6 +73,25 @@ func jsonReader(t reflect.Type) func(reflect.Value, any) error {
 		}
 		return json.Unmarshal(text, dst.Addr().Interface())
 	}
+}
+
+// readWords reads a list of strings with no escapes in it, as slices of text. It reports false for anything else.
+func readWords(dst *[]string, text string) bool {
+	rest, ok := strings.CutPrefix(text, "[")
+	if !ok || strings.Contains(text, `\`) {
+		return false
+	}
+	words := make([]string, 0, strings.Count(text, `"`)/2)
+	for separator := ""; rest != "]"; separator = "," {
+		before, opened, _ := strings.Cut(rest, `"`)
+		word, after, closed := strings.Cut(opened, `"`)
+		if !closed || strings.TrimSpace(before) != separator {
+			return false
+		}
+		words, rest = append(words, word), after
+	}
+	*dst = words
+	return true
 }
 
 // hasLongNumber looks for more digits in a row than a float64 is sure to hold.

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"encoding/base64"
@@ -10,6 +11,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/warlock/warlock/internal/ambient"
 	"github.com/warlock/warlock/kit/cache"
 	"github.com/warlock/warlock/orm/internal/column"
 	"github.com/warlock/warlock/orm/internal/stmt"
@@ -53,7 +55,8 @@ func (db *DB) invalidate(ctx context.Context, tables []string) {
 		return
 	}
 	if err := db.config.Cache.Invalidate(ctx, db.tags(tables)...); err != nil {
-		slog.WarnContext(ctx, "cached reads could not be invalidated yet", "tables", tables, "error", err)
+		logger, _ := ambient.Service[*slog.Logger](ctx)
+		cmp.Or(logger, slog.Default()).WarnContext(ctx, "cached reads could not be invalidated yet", "tables", tables, "error", err)
 	}
 }
 

@@ -13,15 +13,12 @@ import (
 )
 
 // write runs work so that it happens whole or not at all, and so that its
-// failure leaves an enclosing transaction usable. One statement needs no help,
-// except a savepoint on PostgreSQL and its turn on SQLite.
+// failure leaves an enclosing transaction usable. One statement needs no help on
+// MySQL, nor outside a transaction on PostgreSQL. On SQLite it waits its turn, and
+// a savepoint shows when an interrupt or a full disk has ended the transaction.
 func (c *call) write(oneStatement bool, tables []string, work func() error) error {
 	outer := c.Ctx
-	needsHelp := stmt.SQLite
-	if c.DB.transaction(outer) != nil {
-		needsHelp = stmt.Postgres
-	}
-	if oneStatement && c.Dialect != needsHelp {
+	if oneStatement && (c.Dialect == stmt.MySQL || (c.Dialect == stmt.Postgres && c.DB.transaction(outer) == nil)) {
 		// Also after an error: the answer may have been lost, and not the write.
 		defer c.DB.Changed(outer, tables...)
 		return work()
@@ -63,7 +60,7 @@ func (v View) Create(ctx context.Context, originals []reflect.Value) error {
 			return err
 		}
 	}
-	simple := !hooked && len(list) == 0 && len(c.hooks) == 0 && len(records) == 1 && !pending[0].needsFollowUp(c.model)
+	simple := len(list) == 0 && len(c.hooks) == 0 && len(records) == 1 && !pending[0].needsFollowUp(c.model)
 	err = c.write(simple, c.Tables[:1], func() (err error) {
 		if hooked {
 			if pending, err = c.prepare(records); err != nil {
@@ -78,7 +75,7 @@ func (v View) Create(ctx context.Context, originals []reflect.Value) error {
 				return err
 			}
 		}
-		return c.complete(c.Ctx, c.model, list, records)
+		return c.complete(c.Ctx, c.model, list, records, nil)
 	})
 	if err != nil {
 		return err

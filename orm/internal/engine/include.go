@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"github.com/warlock/warlock/internal/suggest"
-	"github.com/warlock/warlock/orm/internal/column"
 	"github.com/warlock/warlock/orm/internal/fault"
 	"github.com/warlock/warlock/orm/internal/model"
 	"github.com/warlock/warlock/orm/internal/query"
@@ -100,13 +99,9 @@ func (c *call) allow(list *includes, path string) error {
 	return nil
 }
 
-// complete loads the relations of records and runs their result resolvers.
-func (c *call) complete(ctx context.Context, m *model.Model, list includes, records []reflect.Value) error {
-	return c.completeShown(ctx, m, list, records, nil)
-}
-
-// completeShown also knows how often each record will appear in the answer, or nil for once.
-func (c *call) completeShown(ctx context.Context, m *model.Model, list includes, records []reflect.Value, times []int) error {
+// complete loads the relations of records and runs their result resolvers. times
+// says how often each record will appear in the answer, and is nil for once.
+func (c *call) complete(ctx context.Context, m *model.Model, list includes, records []reflect.Value, times []int) error {
 	for _, in := range list {
 		if err := c.load(resolve.WithPath(ctx, in.Name), in, records, times); err != nil {
 			return err
@@ -148,12 +143,11 @@ func (c *call) load(ctx context.Context, in *include, parents []reflect.Value, p
 
 	owners, times, total := make([][]int, len(records)), make([]int, len(records)), 0
 	for at := range records {
-		for i, raw := range result.at(at)[len(in.Target.Columns):] {
-			if key[i], err = column.Normalize(in.Base[i].Kind, raw); err != nil {
-				return err
-			}
+		parentKey := result.at(at)[len(in.Target.Columns):]
+		if err := normalize(in.Base, parentKey); err != nil {
+			return err
 		}
-		owners[at] = waiting[identity(key)]
+		owners[at] = waiting[identity(parentKey)]
 		for _, parent := range owners[at] {
 			if times[at]++; parentTimes != nil {
 				times[at] += parentTimes[parent] - 1
@@ -164,7 +158,7 @@ func (c *call) load(ctx context.Context, in *include, parents []reflect.Value, p
 	if in.limited && in.Many && total > maxIncluded {
 		return fault.IncludeTooLarge.WithArg("name", in.Name).WithArg("max", maxIncluded)
 	}
-	if err := c.completeShown(ctx, in.Target, in.nested, records, times); err != nil {
+	if err := c.complete(ctx, in.Target, in.nested, records, times); err != nil {
 		return err
 	}
 	// Backwards, so that the first of several rows for a to-one relation is the one that stays.

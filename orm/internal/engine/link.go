@@ -101,10 +101,10 @@ func (c *call) relink(r *model.Relation, how Linking, rawOwner any, targets []an
 	// A link is never kept as a deleted row, which would stand in the way of making it again.
 	switch how {
 	case RemoveLinks:
-		_, err = junction.remove(append(conditions, listed), false)
+		_, err = junction.remove(append(conditions, listed), false, 0)
 		return err
 	case ReplaceLinks:
-		if _, err = junction.remove(append(conditions, stmt.F("NOT (?)", listed)), false); err != nil {
+		if _, err = junction.remove(append(conditions, stmt.F("NOT (?)", listed)), false, 0); err != nil {
 			return err
 		}
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/warlock/warlock/internal/scalar"
 	"github.com/warlock/warlock/orm/internal/fault"
+	"github.com/warlock/warlock/orm/internal/stmt"
 )
 
 // Page is one page of a list.
@@ -40,18 +41,40 @@ func (v View) List(ctx context.Context, q Request) (Page, error) {
 	}
 	page := Page{Limit: limit, Number: max(q.Page, 1)}
 	offset := (page.Number - 1) * limit
-	result, err := r.rows(window{order: r.order, offset: offset, limit: limit})
+	result, counted, err := r.numbered(offset, limit)
+	switch {
+	case err != nil:
+	case result.len() < limit && (result.len() > 0 || offset == 0):
+		// A page that is not full is the last, so it tells the total.
+		page.Total = offset + result.len()
+	case counted && result.len() > 0:
+		page.Total = int(number(result.values[result.width-1]))
+	default:
+		page.Total, err = r.count()
+	}
 	if err != nil {
 		return Page{}, err
 	}
-	// A page that is not full is the last, so it tells the total.
-	if page.Total = offset + result.len(); result.len() == limit || (result.len() == 0 && offset > 0) {
-		if page.Total, err = r.count(); err != nil {
-			return Page{}, err
-		}
-	}
 	page.Records, err = r.records(result)
 	return page, err
+}
+
+// numbered reads a page. Where it can, each row of a full page ends with the total,
+// which saves a round trip: PostgreSQL runs that subquery only if CASE reaches it.
+func (r *reading) numbered(offset, limit int) (result rows, counted bool, err error) {
+	var by stmt.SQL
+	// Through the cache, all pages share one count.
+	if r.Dialect == stmt.Postgres && !r.Cached && !r.Simple {
+		by, counted = r.order.ByNames(r.Dialect)
+	}
+	if !counted {
+		result, err = r.rows(window{order: r.order, offset: offset, limit: limit})
+		return result, false, err
+	}
+	page := r.order.Stretches(nil)[0].Select(r.Dialect, r.selected, r.model.From, r.where, len(r.columns))
+	result, err = r.DB.query(r.Ctx, stmt.F("SELECT page.*, CASE WHEN COUNT(*) OVER () = ? THEN (?) END AS _total FROM (?) AS page ORDER BY ?",
+		stmt.Int(limit), r.counting(), bounded(page, offset, limit), by), limit)
+	return result, true, err
 }
 
 func (r *reading) byCursor(cursor string, backward bool, limit int) (page Page, err error) {

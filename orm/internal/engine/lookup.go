@@ -205,10 +205,8 @@ func (l *lookup) search(c *call, columns []*model.Column, conditions []stmt.SQL,
 	owners := map[any][]any{}
 	for at := range result.len() {
 		row := result.at(at)
-		for i, col := range selected {
-			if row[i], err = column.Normalize(col.Kind, row[i]); err != nil {
-				return err
-			}
+		if err := normalize(selected, row); err != nil {
+			return err
 		}
 		var key any
 		if len(row) > len(columns) {

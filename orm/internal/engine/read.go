@@ -3,8 +3,8 @@ package engine
 import (
 	"context"
 	"reflect"
+	"slices"
 
-	"github.com/warlock/warlock/orm/internal/column"
 	"github.com/warlock/warlock/orm/internal/fault"
 	"github.com/warlock/warlock/orm/internal/model"
 	"github.com/warlock/warlock/orm/internal/query"
@@ -86,10 +86,7 @@ func (r *reading) rows(w window) (all rows, err error) {
 	for i, stretch := range stretches {
 		s := stretch.Select(r.Dialect, selected, r.model.From, r.where, width)
 		if w.limit > 0 {
-			s = stmt.F("? LIMIT ?", s, stmt.Int(w.limit-all.len()))
-		}
-		if w.offset > 0 {
-			s = stmt.F("? OFFSET ?", s, stmt.Arg(int64(w.offset)))
+			s = bounded(s, w.offset, w.limit-all.len())
 		}
 		part, err := r.fetch(s, r.Tables, w.limit)
 		if err != nil {
@@ -114,14 +111,24 @@ func (r *reading) rows(w window) (all rows, err error) {
 	return all, nil
 }
 
+// bounded writes the limit into the text, since the plan depends on it.
+func bounded(s stmt.SQL, offset, limit int) stmt.SQL {
+	if offset == 0 {
+		return stmt.F("? LIMIT ?", s, stmt.Int(limit))
+	}
+	return stmt.F("? LIMIT ? OFFSET ?", s, stmt.Int(limit), stmt.Arg(int64(offset)))
+}
+
+func (r *reading) counting(more ...stmt.SQL) stmt.SQL {
+	return stmt.F("SELECT COUNT(*) FROM ??", r.model.From, stmt.Where(slices.Concat(r.where, more)))
+}
+
 func (r *reading) count(more ...stmt.SQL) (int, error) {
-	result, err := r.fetch(stmt.F("SELECT COUNT(*) FROM ??", r.model.From, stmt.Where(append(more[:len(more):len(more)], r.where...))), r.Tables, 1)
+	result, err := r.fetch(r.counting(more...), r.Tables, 1)
 	if err != nil {
 		return 0, err
 	}
-	total, err := column.Normalize(column.Int, result.values[0])
-	n, _ := total.(int64)
-	return int(n), err
+	return int(number(result.values[0])), nil
 }
 
 // records returns the rows as a slice of records, with their relations and through their resolvers.
@@ -134,7 +141,7 @@ func (r *reading) records(result rows) (reflect.Value, error) {
 	if len(r.fields) > 0 {
 		ctx = resolve.WithSelected(ctx, r.fields...)
 	}
-	return slice, r.complete(ctx, r.model, r.includes, records)
+	return slice, r.complete(ctx, r.model, r.includes, records, nil)
 }
 
 func (r *reading) one(result rows, err error) (reflect.Value, error) {

@@ -63,7 +63,7 @@ func (c *call) updateFirst(conditions []stmt.SQL, change func(reflect.Value) err
 		if record, err = c.save(result.at(0), change); err != nil {
 			return err
 		}
-		return c.complete(c.Ctx, c.model, list, []reflect.Value{record})
+		return c.complete(c.Ctx, c.model, list, []reflect.Value{record}, nil)
 	})
 	return record, err
 }

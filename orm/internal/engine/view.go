@@ -162,6 +162,14 @@ func (v View) ClearCache(ctx context.Context) error {
 	return err
 }
 
+// normalize turns what a driver read into stored values, in place.
+func normalize(columns []*model.Column, row []any) (err error) {
+	for i := 0; i < len(columns) && err == nil; i++ {
+		row[i], err = column.Normalize(columns[i].Kind, row[i])
+	}
+	return err
+}
+
 // decode fills an addressable record from the start of a row.
 func (db *DB) decode(m *model.Model, columns []*model.Column, record reflect.Value, row []any) error {
 	for i, c := range columns {

@@ -160,7 +160,33 @@ func (m *Model) checkColumn(c *Column) {
 		m.fail(name, "save: encrypt cannot take an array, hstore or msgpack column")
 	case c.Kind == column.JSON && c.Declared == "" && hasKey(related(c.Type)):
 		m.fail(name, `%s is a model: add bun:"rel:…" for a relation, bun:"-" to leave it out, or bun:",type:json" to store a copy`, related(c.Type))
+	case c.Field == nil && guards(m.Type.FieldByIndex(c.index)), c.Kind == column.JSON && !save.Encrypt && holdsSecret(c.Type, map[reflect.Type]bool{}):
+		m.fail(name, "save and scope tags do nothing inside a nested struct: move the field to the model, or encrypt the whole struct")
 	}
+}
+
+func guards(f reflect.StructField) bool {
+	parsed, _ := tags.Parse(f.Name, f.Tag)
+	return parsed.Save != nil || parsed.Scope != ""
+}
+
+// holdsSecret finds a field that would be written into JSON in the clear.
+func holdsSecret(t reflect.Type, seen map[reflect.Type]bool) bool {
+	if seen[t] {
+		return false
+	}
+	switch seen[t] = true; t.Kind() {
+	case reflect.Pointer, reflect.Slice, reflect.Array, reflect.Map:
+		return holdsSecret(t.Elem(), seen)
+	case reflect.Struct:
+		for f := range t.Fields() {
+			parsed, _ := tags.Parse(f.Name, f.Tag)
+			if !parsed.JSON.Skip && ((parsed.Save != nil && (parsed.Save.Hash || parsed.Save.Encrypt)) || holdsSecret(f.Type, seen)) {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func hasKey(t reflect.Type) bool {

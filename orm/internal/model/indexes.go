@@ -27,6 +27,9 @@ func (c *compiler) indexes(m *Model, table *schema.Table) {
 			names = append(names, f.Name)
 		}
 		columns := m.named("", names)
+		if slices.ContainsFunc(columns, func(col *Column) bool { return !col.indexable() }) {
+			m.fail("", "bun: unique needs columns of numbers, text or times that are not secrets, but has %v", names)
+		}
 		if name != "" {
 			m.addIndex(Index{Columns: columns, Unique: true})
 			continue

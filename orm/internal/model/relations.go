@@ -51,6 +51,16 @@ func (m *Model) Relation(goName string) *Relation {
 	return nil
 }
 
+// Parents lists the columns that refer to another row of the same table, by its one key.
+func (m *Model) Parents() (columns []*Column) {
+	for _, c := range m.Columns {
+		if key := c.References; key != nil && key.Target == m && len(key.Columns) == 1 {
+			columns = append(columns, c)
+		}
+	}
+	return columns
+}
+
 func (c *compiler) relations(m *Model, table *schema.Table) {
 	for _, f := range m.relationFields() {
 		declared := table.Relations[f.Name]

@@ -106,6 +106,19 @@ func (o Order) Exprs() stmt.SQL {
 	return stmt.Join(", ", exprs)
 }
 
+// ByNames is [Order.By] for a query around the one that selects the columns. It
+// reports false unless the order is all columns, and one stretch.
+func (o Order) ByNames(d stmt.Dialect) (stmt.SQL, bool) {
+	named := slices.Clone(o)
+	for i, t := range o {
+		if t.computed || (i == 0 && t.Nullable) {
+			return stmt.SQL{}, false
+		}
+		named[i].Expr = stmt.Raw(d.Quote(t.Name))
+	}
+	return named.By(d), true
+}
+
 // By is the text after ORDER BY.
 func (o Order) By(d stmt.Dialect) stmt.SQL {
 	terms := make([]stmt.SQL, len(o))

@@ -138,10 +138,6 @@ func (b *Builder) elements(c *model.Column) elements {
 
 func (b *Builder) anyElement(c *model.Column, matches func(element stmt.SQL) stmt.SQL) stmt.SQL {
 	e := b.elements(c)
-	// MariaDB turns EXISTS over JSON_TABLE into a join that loses the outer row.
-	if b.Dialect == stmt.MySQL {
-		return stmt.F("(SELECT COUNT(*) FROM ? WHERE ?) > 0", e.from, matches(e.value))
-	}
 	return stmt.F("EXISTS (SELECT 1 FROM ? WHERE ?)", e.from, matches(e.value))
 }
 
