@@ -105,7 +105,7 @@ func halfDoneError(r *record) error {
 	if r.Unfinished == "down" {
 		resume = "migrate --rollback --resume"
 	}
-	return fmt.Errorf("migration %s is half done: going %s, it stopped at step %d, and the steps before that could not be undone. "+
+	return fmt.Errorf("migration %s is half done: going %s, it stopped at step %d, and what it had done by then could not be undone. "+
 		"Correct that step and run %s; or finish or undo it by hand, and run migrate.mark %[1]s applied, or pending", r, r.Unfinished, r.Done+1, resume)
 }
 

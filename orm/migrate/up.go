@@ -111,12 +111,18 @@ func (r *runner) checkMoved(v version) error {
 	return nil
 }
 
-// ready returns the derived tables whose foreign keys all have something to refer to.
+// ready returns the derived tables whose foreign keys all have something to refer
+// to, which no pending migration will replace.
 func (s *state) ready() []*schema.Table {
-	tables := slices.Clone(s.derived)
+	tables, settled := slices.Clone(s.derived), slices.Clone(s.live.Tables)
+	for _, v := range s.pending() {
+		for _, a := range v.up.actions {
+			settled = slices.DeleteFunc(settled, func(t *schema.Table) bool { return slices.Contains(a.creates, t.Name) })
+		}
+	}
 	for count := -1; count != len(tables); {
 		count = len(tables)
-		available := slices.Concat(s.live.Tables, tables)
+		available := slices.Concat(settled, tables)
 		tables = slices.DeleteFunc(tables, func(t *schema.Table) bool {
 			return slices.ContainsFunc(t.ForeignKeys, func(key schema.ForeignKey) bool {
 				return !slices.ContainsFunc(available, func(other *schema.Table) bool { return other.Name == key.Table })

@@ -38,6 +38,9 @@ func (s *Seeder) command(ctx context.Context, in input) error {
 		if err := admin.Confirm(ctx, (*engine.DB)(s.db), in.Force, "empty every table of"); err != nil {
 			return err
 		}
+	case len(chosen) == 0:
+		_, err := fmt.Fprintln(command.Out(ctx), "There are no seeds")
+		return err
 	}
 	// The lines wait for the bar, which would otherwise be drawn over them.
 	bar, lines := command.Progress(ctx, "Seeding", int64(len(chosen))), ""
@@ -46,9 +49,6 @@ func (s *Seeder) command(ctx context.Context, in input) error {
 		bar.Add(1)
 	}})
 	bar.Finish()
-	if len(chosen) == 0 {
-		lines = "There are no seeds\n"
-	}
 	_, printErr := fmt.Fprint(command.Out(ctx), lines)
 	return cmp.Or(err, printErr)
 }

@@ -29,8 +29,10 @@ func Confirm(ctx context.Context, db *engine.DB, force bool, what string) error 
 		return fmt.Errorf("this would %s: in production that needs --force", what)
 	}
 	switch yes, err := command.Confirm(ctx, "This will "+what+". Go on?"); {
+	case errors.Is(err, command.ErrNoAnswer):
+		return fmt.Errorf("this would %s, and %w: add --force", what, command.ErrNoAnswer)
 	case err != nil:
-		return fmt.Errorf("this would %s, and %w: add --force", what, err)
+		return err
 	case !yes:
 		return errors.New("stopped: nothing was changed")
 	}
