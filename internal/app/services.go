@@ -8,6 +8,7 @@ import (
 
 	"github.com/warlock/warlock/i18n"
 	"github.com/warlock/warlock/internal/ambient"
+	"github.com/warlock/warlock/internal/app/lifecycle"
 	"github.com/warlock/warlock/kit/broker"
 	"github.com/warlock/warlock/kit/cache"
 	"github.com/warlock/warlock/kit/crypt"
@@ -64,6 +65,7 @@ func (a *App) openServices() {
 	})
 	a.Mailer = a.openMailer()
 
+	ambient.Provide(a.Ambient, ambient.AddConnector(func(c ambient.Connector) { a.Register(Module{Connectors: []lifecycle.Connector{c}}) }))
 	a.Validator, a.Profiler, a.UseCases = validate.New(a.DB), measure.NewProfiler(measure.Settings{}), usecase.NewRuntime(usecase.Settings{})
 	ambient.Provide(a.Ambient, a.Validator)
 	ambient.Provide(a.Ambient, a.Profiler)

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	whttp "github.com/warlock/warlock/http"
+	"github.com/warlock/warlock/http/auth"
 	"github.com/warlock/warlock/internal/app/lifecycle"
 	"github.com/warlock/warlock/reflectx"
 	"github.com/warlock/warlock/tags"
@@ -29,7 +30,7 @@ func (a *App) Start(ctx context.Context) error {
 		return nil
 	}
 	ctx = a.Context(ctx)
-	err := a.checkBaseURL()
+	err := errors.Join(a.checkBaseURL(), auth.CheckSecret(ctx))
 	if err == nil {
 		err = a.connect(ctx, a.connectors.Phase(false))
 	}
