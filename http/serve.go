@@ -3,7 +3,6 @@ package whttp
 import (
 	"context"
 	"encoding/binary"
-	"encoding/hex"
 	"fmt"
 	"log/slog"
 	"math/rand/v2"
@@ -153,11 +152,16 @@ func (c *Context) Log(level slog.Level, message string, attrs ...slog.Attr) {
 func RequestID(ctx context.Context) string { return ambient.From(ctx).RequestID }
 
 func newRequestID() string {
-	var random [16]byte
-	binary.LittleEndian.PutUint64(random[:8], rand.Uint64())
-	binary.LittleEndian.PutUint64(random[8:], rand.Uint64())
+	const ones = 0x0101010101010101
 	var text [32]byte
-	hex.Encode(text[:], random[:])
+	for i := 0; i < len(text); i += 16 {
+		random := rand.Uint64()
+		for half, digits := range [2]uint64{random & (ones * 0xf), random >> 4 & (ones * 0xf)} {
+			// Each byte holds one digit; adding 6 carries in those that need a letter.
+			letters := (digits + ones*6) >> 4 & ones
+			binary.LittleEndian.PutUint64(text[i+8*half:], digits+ones*'0'+letters*('a'-'0'-10))
+		}
+	}
 	return string(text[:])
 }
 

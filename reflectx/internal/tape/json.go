@@ -70,12 +70,13 @@ func (p *jsonParser) container(key string, kind Kind, closer byte, depth int) Re
 		return 0
 	}
 	start, self, dirty := p.at, p.tape.New(Node{Key: key, Kind: kind}), false
+	var seen keyFilter
 	p.at++
 	for more := p.skipSpace() != closer; more; {
 		var name string
 		var dirtyName bool
 		if kind == Object {
-			if name, dirtyName = p.name(self); p.fault != nil {
+			if name, dirtyName = p.name(self, &seen); p.fault != nil {
 				return 0
 			}
 		}
@@ -102,8 +103,22 @@ func (p *jsonParser) container(key string, kind Kind, closer byte, depth int) Re
 	return self
 }
 
+// keyFilter spares most keys the search for a duplicate.
+type keyFilter uint64
+
+// add reports false if the key cannot have been added before.
+func (f *keyFilter) add(key string) bool {
+	bit := keyFilter(1)
+	if key != "" {
+		bit <<= (uint(key[0]) + 5*uint(key[len(key)-1]) + 11*uint(len(key))) % 64
+	}
+	before := *f
+	*f |= bit
+	return before&bit != 0
+}
+
 // name reads a key of object and the colon after it.
-func (p *jsonParser) name(object Ref) (name string, dirty bool) {
+func (p *jsonParser) name(object Ref, seen *keyFilter) (name string, dirty bool) {
 	if p.skipSpace() != '"' {
 		p.unexpected()
 		return "", false
@@ -111,7 +126,7 @@ func (p *jsonParser) name(object Ref) (name string, dirty bool) {
 	start := p.at
 	switch name, dirty = p.text(); {
 	case p.fault != nil:
-	case p.tape.Member(object, name) != 0:
+	case seen.add(name) && p.tape.Member(object, name) != 0:
 		p.at = start
 		p.failHere("input.json_duplicate")
 		p.fault.Args["key"] = Printable(name)

@@ -70,6 +70,9 @@ type member struct {
 type Tape struct {
 	nodes []Node
 	index map[member]Ref
+	// expected follows the member that was found last, in the object whose first
+	// child is within. Keys mostly arrive in the order in which they are asked for.
+	within, expected Ref
 }
 
 // Reset empties the tape, and lets go of a list that one large input has grown.
@@ -79,6 +82,7 @@ func (t *Tape) Reset() {
 	}
 	clear(t.nodes)
 	t.nodes, t.index = append(t.nodes[:0], Node{}), nil
+	t.within, t.expected = 0, 0
 }
 
 // Len is the number of nodes.
@@ -138,9 +142,14 @@ func (t *Tape) Member(object Ref, key string) Ref {
 	if o.Count > scanLimit {
 		return t.index[member{o.first, key}]
 	}
+	if child := t.expected; child != 0 && t.within == o.first && t.nodes[child].Key == key {
+		t.expected = t.nodes[child].next
+		return child
+	}
 	for child := o.first; child != 0; {
 		node := &t.nodes[child]
 		if len(node.Key) == len(key) && (key == "" || node.Key[0] == key[0]) && node.Key == key {
+			t.within, t.expected = o.first, node.next
 			return child
 		}
 		child = node.next

@@ -1,6 +1,8 @@
 package tape
 
 import (
+	"encoding/binary"
+	"math/bits"
 	"strconv"
 	"strings"
 	"unicode"
@@ -39,21 +41,31 @@ func Printable(key string) string {
 // text reads the JSON string that starts at the parser's position.
 func (p *jsonParser) text() (text string, dirty bool) {
 	source, start := p.source, p.at+1
-	var bits byte
-	for i := start; i < len(source); i++ {
-		c := source[i]
-		if c == '"' {
-			p.at, text = i+1, source[start:i]
-			return text, bits >= utf8.RuneSelf && !utf8.ValidString(text)
+	end := start + plainPrefix(source[start:])
+	var seen byte
+	for ; end < len(source) && source[end] >= ' ' && source[end] != '\\'; end++ {
+		if source[end] == '"' {
+			p.at, text = end+1, source[start:end]
+			return text, seen >= utf8.RuneSelf && !utf8.ValidString(text)
 		}
-		if c == '\\' || c < ' ' {
-			break
-		}
-		bits |= c
+		seen |= source[end]
 	}
 	p.at = start
 	text = p.escapedText()
 	return text, IsDirty(text)
+}
+
+// plainPrefix skips ASCII that has no quote, backslash or control character,
+// eight bytes at a time. It may stop early near the end.
+func plainPrefix(text string) (n int) {
+	const ones, highs = 0x0101010101010101, 0x8080808080808080
+	for ; len(text) >= 8; text, n = text[8:], n+8 {
+		w := binary.LittleEndian.Uint64([]byte(text[:8]))
+		if stops := (w | (w - ones*' ') | ((w ^ ones*'"') - ones) | ((w ^ ones*'\\') - ones)) & highs; stops != 0 {
+			return n + bits.TrailingZeros64(stops)/8
+		}
+	}
+	return n
 }
 
 func (p *jsonParser) escapedText() string {
