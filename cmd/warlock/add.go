@@ -63,6 +63,9 @@ func (t *tool) addFeatures(cmd *cobra.Command, names []string, mode change.Mode)
 		if f.Setting != "" {
 			say(cmd, "To use %s, set %s in .env.", f.Name, f.Setting)
 		}
+		if f.Next != "" {
+			say(cmd, "%s", f.Next)
+		}
 	}
 	return nil
 }

@@ -8,7 +8,9 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -41,6 +43,8 @@ var buildTool = sync.OnceValues(func() ([]byte, error) {
 	return exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", toolDir, ".").CombinedOutput()
 })
 
+var appSetting = regexp.MustCompile(`^(APP_\w+|\w+_URL|HTTP_(HOST|PORT)|JWT_SECRET|LOG_LEVEL|API_DOCS)=`)
+
 // shell runs programs in a folder, offline and without the settings of whoever runs the tests.
 type shell struct {
 	t        *testing.T
@@ -51,10 +55,7 @@ type shell struct {
 func newShell(t *testing.T) shell {
 	out, err := buildTool()
 	require.NoError(t, err, "%s", out)
-	return shell{t, t.TempDir(), toolDir, []string{
-		"GOPROXY=off", "GOSUMDB=off", "GOWORK=off",
-		"APP_ENV=", "BASE_URL=", "HTTP_HOST=", "DATABASE_URL=", "CACHE_URL=", "STORAGE_URL=", "MAIL_URL=", "BROKER_URL=", "JWT_SECRET=",
-	}}
+	return shell{t, t.TempDir(), toolDir, []string{"GOPROXY=off", "GOSUMDB=off", "GOWORK=off"}}
 }
 
 func (s shell) in(t *testing.T, dir string) shell {
@@ -63,7 +64,7 @@ func (s shell) in(t *testing.T, dir string) shell {
 }
 
 func (s shell) with(env ...string) shell {
-	s.env = append(s.env[:len(s.env):len(s.env)], env...)
+	s.env = append(slices.Clip(s.env), env...)
 	return s
 }
 
@@ -75,7 +76,7 @@ func (s shell) command(line string, more ...string) *exec.Cmd {
 	}
 	cmd := exec.Command(words[0], words[1:]...)
 	cmd.Dir = s.dir
-	cmd.Env = append(cmd.Environ(), s.env...)
+	cmd.Env = append(slices.DeleteFunc(cmd.Environ(), appSetting.MatchString), s.env...)
 	return cmd
 }
 

@@ -58,17 +58,17 @@ func generateEverything(sh shell) {
 	sh.in(sh.t, "orders").run("warlock generate.resource lab-tests/lab-test")
 
 	asked := sh.command("warlock generate")
-	asked.Stdin = strings.NewReader("7\r\n\nproducts/review\n")
+	asked.Stdin = strings.NewReader("7\r\n\norders/order\n")
 	out, err := asked.CombinedOutput()
 	require.NoError(sh.t, err, "%s", out)
-	assert.FileExists(sh.t, filepath.Join(sh.dir, "products", "review_resource.go"))
+	assert.FileExists(sh.t, filepath.Join(sh.dir, "orders", "order_resource.go"))
 
-	sh.run("warlock add postgres")
+	sh.run("warlock add postgres docs telemetry")
 	assert.Contains(sh.t, tooltest.Read(sh.t, sh.dir, ".env.example"), "# DATABASE_URL=postgres://")
 }
 
 func generateDifference(sh shell) {
-	sh.replace("products/review.go", "\tStars ", "\tRating int64 `validate:\"required\"`\n\t// Stars ")
+	sh.replace("products/review.go", "Stars", "Rating")
 	sh.run("warlock generate.migration products/review --rename stars:rating --add legacy:int,code:string?:unique --timestamps")
 	sh.run("warlock gen.mig products/review --drop legacy")
 	sh.replace("products/product.go", "\tCreatedAt ", "\tStock int `res:\"stock\" validate:\"gte=0\"`\n\tCreatedAt ")
@@ -109,6 +109,7 @@ func develop(sh shell) {
 	out, stop := sh.background("warlock dev --port 0")
 	stranger := client{t: t, url: out.Await(t, `building for (\S+)\n`)}
 	stranger.call("GET /products", "", 401)
+	assert.Contains(t, stranger.call("GET /docs", "", 200), "<html")
 	assert.Contains(t, stranger.call("GET /lab-tests?by_locale=samp&page_min=1", "", 200), `"total":1`, "the seed has run")
 
 	ada := stranger.registered()

@@ -4,6 +4,7 @@ package feature
 import (
 	"errors"
 	"fmt"
+	"maps"
 	"path/filepath"
 	"regexp"
 	"slices"
@@ -22,8 +23,12 @@ type Feature struct {
 	Package string
 	// Setting turns it on, and Sample is a value for that. Both may be "".
 	Setting, Sample string
+	// Next is what remains for the developer to do, beyond the setting.
+	Next string
 
 	aliases []string
+	// setup is the body of a module's Setup, for a package that an import alone does not turn on.
+	setup string
 }
 
 // All are the features, in the order of the help.
@@ -54,6 +59,17 @@ var All = []Feature{
 	},
 	{Name: "webp", Summary: "WebP images", Package: "kit/image/webp"},
 	{Name: "avif", Summary: "AVIF images", Package: "kit/image/avif"},
+	{Name: "docs", Summary: "A page at /docs for reading and trying the API", Package: "http/openapi/docs", aliases: []string{"swagger"}},
+	{
+		Name: "telemetry", Summary: "OpenTelemetry traces and metrics", Package: "http/telemetry", aliases: []string{"otel", "opentelemetry"},
+		setup: "return telemetry.Instrument(app.Router(), app.DB())",
+		Next:  "To export the telemetry, set up an OpenTelemetry SDK with otel.SetTracerProvider and otel.SetMeterProvider.",
+	},
+	{
+		Name: "socket", Summary: "A Socket.IO server", Package: "http/socket", aliases: []string{"sockets", "socket.io"},
+		setup: "socket.Attach(app.Router())\nreturn nil",
+		Next:  `To use sockets, declare a namespace in a module's Setup: socket.Attach(app.Router()).Namespace("/chat", auth.Required()).`,
+	},
 }
 
 // Names lists the features.
@@ -80,11 +96,7 @@ func (f Feature) Add(changes *change.Set, p project.Project) error {
 	if err != nil {
 		return err
 	}
-	err = changes.Edit(main, func(src []byte) ([]byte, error) {
-		file := goedit.Parse(src)
-		file.Import("_", project.Framework+"/"+f.Package, p.Module)
-		return file.Bytes()
-	})
+	err = changes.Edit(main, func(src []byte) ([]byte, error) { return f.addCode(src, p.Module) })
 	if f.Setting == "" {
 		return err
 	}
@@ -92,6 +104,26 @@ func (f Feature) Add(changes *change.Set, p project.Project) error {
 		err = errors.Join(err, changes.Edit(name, f.addSetting))
 	}
 	return err
+}
+
+func (f Feature) addCode(src []byte, module string) ([]byte, error) {
+	file, imported := goedit.Parse(src), project.Framework+"/"+f.Package
+	if _, err := file.Bytes(); err != nil || slices.Contains(slices.Collect(maps.Values(file.Imports())), imported) {
+		return src, err
+	}
+	if f.setup == "" {
+		file.Import("_", imported, module)
+		return file.Bytes()
+	}
+	variable := f.Name + "Module"
+	declaration := fmt.Sprintf("var %s = warlock.Module{\nName: %q,\nSetup: func(app *warlock.App) error {\n%s\n},\n}", variable, f.Name, f.setup)
+	if !file.Register(variable) {
+		return nil, fmt.Errorf("func main has no app.Main() to put a module before: import %s, and register this yourself:\n%s", imported, declaration)
+	}
+	file.Append(declaration)
+	file.Import("", project.Framework, module)
+	file.Import("", imported, module)
+	return file.Bytes()
 }
 
 func mainFile(changes *change.Set, p project.Project) (string, error) {
@@ -116,10 +148,7 @@ func (f Feature) addSetting(file []byte) ([]byte, error) {
 	if strings.ContainsRune(text, 0) {
 		return nil, errors.New("the file is not UTF-8: save it as UTF-8, and try again")
 	}
-	scheme, _, hasScheme := strings.Cut(f.Sample, "://")
-	if !hasScheme {
-		scheme = ""
-	}
+	scheme, _, _ := strings.Cut(f.Sample, "://")
 	if regexp.MustCompile(`\b` + f.Setting + `\s*=\s*["']?` + scheme).MatchString(text) {
 		return file, nil
 	}
