@@ -105,7 +105,15 @@ func (m *mount) loginsOf(user any) orm.Where {
 }
 
 func (m *mount) revoke(ctx context.Context, user any) error {
-	_, err := m.logins.DeleteMany(ctx, m.loginsOf(user))
+	return m.end(ctx, user, m.loginsOf(user))
+}
+
+// end removes some of a user's logins, and tells whoever holds connections open for them.
+func (m *mount) end(ctx context.Context, user any, logins orm.Where) error {
+	count, err := m.logins.DeleteMany(ctx, logins)
+	if ended, ok := ambient.Service[ambient.LoginsEnded](ctx); ok && count > 0 {
+		ended(ctx, m.id(user))
+	}
 	return err
 }
 
@@ -129,8 +137,7 @@ func (m *mount) passwordChanged(ctx context.Context, user, old any) error {
 			return err
 		}
 	}
-	_, err := m.logins.DeleteMany(ctx, others)
-	return err
+	return m.end(ctx, user, others)
 }
 
 func (m *mount) admit(ctx context.Context, user any) error {
@@ -228,7 +235,7 @@ func (m *mount) refresh(ctx context.Context, signed string) (Tokens, error) {
 	})
 	if errors.Is(err, errReused) {
 		// A thief who hangs up must not keep the login alive.
-		if err := m.end(context.WithoutCancel(ctx), claims.Login); err != nil {
+		if err := m.end(context.WithoutCancel(ctx), user, orm.Where{"id": claims.Login}); err != nil {
 			return Tokens{}, err
 		}
 		return Tokens{}, ErrTokenInvalid.WithCause(errReused)
@@ -237,11 +244,6 @@ func (m *mount) refresh(ctx context.Context, signed string) (Tokens, error) {
 		return Tokens{}, orInvalid(err)
 	}
 	return m.sign(ctx, row, user)
-}
-
-func (s *service) end(ctx context.Context, id string) error {
-	_, err := s.logins.DeleteMany(ctx, orm.Where{"id": id})
-	return err
 }
 
 // orInvalid blames the token for a row that is gone, and for no other failure.

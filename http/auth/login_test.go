@@ -1,6 +1,7 @@
 package auth_test
 
 import (
+	"context"
 	"fmt"
 	"strings"
 	"sync"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/warlock/warlock"
 	"github.com/warlock/warlock/http/auth"
+	"github.com/warlock/warlock/internal/ambient"
 	wtest "github.com/warlock/warlock/testing"
 )
 
@@ -116,6 +118,32 @@ func TestEndingLogins(t *testing.T) {
 		s.sql("DELETE FROM users")
 		s.ended(fresh)
 	})
+}
+
+func TestOpenConnectionsHearOfEndedLogins(t *testing.T) {
+	heard := make(chan any, 9)
+	s := serve(t, wtest.Config{}, accounts(), warlock.Module{Setup: func(app *warlock.App) error {
+		warlock.Provide(app, ambient.LoginsEnded(func(_ context.Context, id any) { heard <- id }))
+		return nil
+	}})
+	ann := s.create("ann@example.com", "customer")
+	for _, end := range []func(pair){
+		func(p pair) { s.Do(t, with(p.access, "POST /auth/logout")) },
+		func(p pair) { s.Do(t, with(p.access, "POST /auth/logout-all")) },
+		func(p pair) {
+			s.refresh(p.refresh)
+			s.Advance(time.Minute)
+			s.ended(pair{refresh: p.refresh, access: "x"})
+		},
+		func(pair) {
+			_, err := s.users().Update(s.Context(t), ann.ID, func(u *User) error { u.Password = "another one"; return nil })
+			require.NoError(t, err)
+		},
+	} {
+		end(s.login(ann.Email))
+		require.Len(t, heard, 1)
+		assert.Equal(t, ann.ID, <-heard)
+	}
 }
 
 func TestTokensOutsideRequests(t *testing.T) {

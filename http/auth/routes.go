@@ -169,7 +169,7 @@ func (r routes[T]) logout(ctx context.Context, _ whttp.None) (whttp.None, error)
 	if current == nil {
 		return whttp.None{}, ErrTokenMissing
 	}
-	return whttp.None{}, r.end(context.WithoutCancel(ctx), current.login)
+	return whttp.None{}, current.mount.end(context.WithoutCancel(ctx), current.user.Record, orm.Where{"id": current.login})
 }
 
 func (r routes[T]) logoutAll(ctx context.Context, _ whttp.None) (whttp.None, error) {
