@@ -27,6 +27,8 @@ type Values struct {
 	Validated any
 	// Outgoing runs after the app's own outgoing steps.
 	Outgoing Outgoing
+	// ISOTimes has the date cast show ISO text, whatever forms its tag asks for.
+	ISOTimes bool
 
 	locale *localeCell
 }

@@ -43,12 +43,36 @@ func (c *compiler) castDate(t reflect.Type, s style) encodeFunc {
 	if read == nil {
 		return nil
 	}
+	isoForm, isoLayout := asISO(s.forms, s.layout)
 	return func(e *encoder, b []byte, p mem.Addr) []byte {
-		if at := read(e, p); !at.IsZero() {
+		switch at := read(e, p); {
+		case at.IsZero():
+			return b
+		case e.values.ISOTimes:
+			return e.date(b, at, isoForm, isoLayout)
+		default:
 			return e.date(b, at, s.forms, s.layout)
 		}
-		return b
 	}
+}
+
+// asISO is the ISO 8601 form that stands for forms. A layout may be there to
+// hide part of a time, so it gives no more than it shows; without a year it stays.
+func asISO(forms dateForms, layout string) (dateForms, string) {
+	sample := time.Date(2033, time.November, 28, 9, 0, 0, 0, time.UTC)
+	shown, _ := time.Parse(layout, sample.Format(layout))
+	switch {
+	case forms != formFormat:
+	case shown.Year() != sample.Year():
+		return formFormat, layout
+	case shown.Month() != sample.Month():
+		return formFormat, "2006"
+	case shown.Day() != sample.Day():
+		return formFormat, "2006-01"
+	case shown.Hour() != sample.Hour():
+		return formFormat, time.DateOnly
+	}
+	return formISO, ""
 }
 
 // timeOf reads a time, milliseconds or ISO text. The zero time means unreadable.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/warlock/warlock/internal/ambient"
+	"github.com/warlock/warlock/internal/outline"
 	"github.com/warlock/warlock/reflectx"
 	"github.com/warlock/warlock/reflectx/internal/mem"
 )
@@ -46,6 +47,8 @@ type encoder struct {
 	// resolving is set when outgoing resolvers exist; only then is path kept.
 	resolving bool
 	path      []string
+	// outline is nil unless another format is to be cut from this JSON.
+	outline *outline.Outline
 
 	ancestors []ancestor
 	verdicts  []verdict
@@ -76,7 +79,7 @@ func (e *encoder) release() {
 	if cap(e.scratch) > maxPooledBytes {
 		e.scratch = nil
 	}
-	e.ctx, e.values, e.now, e.err, e.selected = nil, nil, time.Time{}, nil, nil
+	e.ctx, e.values, e.now, e.err, e.selected, e.outline = nil, nil, time.Time{}, nil, nil, nil
 	e.ancestors, e.verdicts, e.slots, e.boxes = emptied(e.ancestors), e.verdicts[:0], emptied(e.slots), emptied(e.boxes)
 	encoders.Put(e)
 }

@@ -59,20 +59,23 @@ func (e *encoder) editedFields(b []byte, r *record, p mem.Addr, steps []step, ed
 	}
 	for i := range steps {
 		s := &steps[i]
-		if at := edits.index(s.field.Wire); at >= 0 {
-			// A new value does not get round for=, when= or only=.
-			if e.shows(p, s) {
-				e.selected = s.only
-				b = e.member(b, s.field.Wire, edits.set[at].Value)
-				e.selected = nil
-			}
-		} else if !slices.Contains(edits.dropped, s.field.Wire) {
-			b = e.field(b, p, s)
+		if slices.Contains(edits.dropped, s.field.Wire) {
+			continue
 		}
+		entry, start := e.beginEntry(), len(b)
+		if at := edits.index(s.field.Wire); at < 0 {
+			b = e.field(b, p, s)
+		} else if e.shows(p, s) {
+			// A new value does not get round for=, when= or only=.
+			e.selected = s.only
+			b = e.member(b, s.field.Wire, edits.set[at].Value)
+			e.selected = nil
+		}
+		e.endStep(entry, p, s, start, len(b))
 	}
 	for _, m := range edits.set {
 		if mayAdd && r.plan.Shown(m.Name) == nil {
-			b = e.member(b, m.Name, m.Value)
+			b = e.addedMember(b, m)
 		}
 	}
 	*edits = Fields{emptied(edits.set), edits.dropped[:0]}

@@ -72,11 +72,16 @@ func detachEmbedded(record reflect.Value, depth int) {
 
 // resolvedList gives resolvers the whole list at once.
 func (e *encoder) resolvedList(b []byte, r *record, originals []mem.Addr) []byte {
-	originals = slices.DeleteFunc(originals, func(p mem.Addr) bool { return !e.admits(r, p) })
-	copies, edits := e.resolve(r, originals)
-	start := len(b)
-	for i, p := range copies {
-		b = r.write(e, append(b, ','), p, originals[i], &edits[i])
+	admitted := slices.DeleteFunc(slices.Clone(originals), func(p mem.Addr) bool { return !e.admits(r, p) })
+	copies, edits := e.resolve(r, admitted)
+	start, next := len(b), 0
+	for _, original := range originals {
+		if next == len(admitted) || admitted[next] != original {
+			e.leaveOut(r, original)
+			continue
+		}
+		b = r.write(e, append(b, ','), copies[next], original, &edits[next])
+		next++
 	}
 	return enclose(b, start, '[', ']')
 }

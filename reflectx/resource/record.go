@@ -6,6 +6,7 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/warlock/warlock/internal/outline"
 	"github.com/warlock/warlock/reflectx"
 	"github.com/warlock/warlock/reflectx/internal/mem"
 	"github.com/warlock/warlock/reflectx/resource/internal/jsonout"
@@ -40,6 +41,12 @@ type record struct {
 type ancestor struct {
 	record *record
 	at     mem.Addr
+	// entry is its place in the outline.
+	entry int
+}
+
+func (a ancestor) is(r *record, p mem.Addr) bool {
+	return a.record == r && (a.at == p || r.sameKey(a.at, p))
 }
 
 func (c *compiler) record(t reflect.Type) encodeFunc {
@@ -66,6 +73,7 @@ func (c *compiler) record(t reflect.Type) encodeFunc {
 
 func (r *record) encode(e *encoder, b []byte, p mem.Addr) []byte {
 	if r.plan.Model && len(e.ancestors) > 0 && !e.admits(r, p) {
+		e.leaveOut(r, p)
 		return b
 	}
 	if e.resolving && e.resolves(r) {
@@ -87,11 +95,15 @@ func (r *record) write(e *encoder, b []byte, p, original mem.Addr, edits *Fields
 	if selected != nil {
 		steps, e.selected = selected.stepsOf(r), nil
 	}
+	entry := e.beginEntry()
 	if r.plan.Model {
-		e.ancestors = append(e.ancestors, ancestor{r, original})
+		e.ancestors = append(e.ancestors, ancestor{r, original, entry})
 	}
-	if r.extends || e.resolving {
+	if r.extends || e.resolving || e.outline != nil {
 		b = e.editedFields(b, r, p, steps, edits, selected == nil)
+		if e.outline != nil {
+			e.outline.End(entry, outline.Entry{Type: r.plan.Type, Origin: entry})
+		}
 	} else {
 		b = e.fields(b, p, steps)
 	}
@@ -143,7 +155,7 @@ func (e *encoder) fields(b []byte, p mem.Addr, steps []step) []byte {
 // admits refuses a record that lies too deep or within itself.
 func (e *encoder) admits(r *record, p mem.Addr) bool {
 	for _, a := range e.ancestors {
-		if a.record == r && (a.at == p || r.sameKey(a.at, p)) {
+		if a.is(r, p) {
 			return false
 		}
 	}

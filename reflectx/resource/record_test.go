@@ -263,6 +263,9 @@ func TestPlainStructsFollowEncodingJSON(t *testing.T) {
 		List      []int
 		At, Never time.Time
 	}{At: noon}))
+	assert.Equal(t, `{"c":{"amount":"0.05","currency":"USD"}}`, marshal(t, t.Context(), struct {
+		Cast cents `json:"c,string"`
+	}{5}))
 	assert.Equal(t, `null`, marshal(t, t.Context(), nil))
 	assert.Equal(t, `[]`, marshal(t, t.Context(), []user(nil)))
 }

@@ -41,7 +41,7 @@ func Marshal(ctx context.Context, v any) ([]byte, error) {
 // an error it returns dst at its old length.
 func Append(ctx context.Context, dst []byte, v any) ([]byte, error) {
 	e := newEncoder(ctx, len(dst))
-	b, err := e.finish(e.value(dst, v))
+	b, err := e.finish(e.value(dst, e.unwrapped(v)))
 	e.release()
 	return b, err
 }
@@ -59,7 +59,7 @@ func AppendField(ctx context.Context, dst []byte, record reflect.Value, f *refle
 		return dst, false, nil
 	}
 	e, address := newEncoder(ctx, len(dst)), mem.Target(record.Addr())
-	e.ancestors = append(e.ancestors, ancestor{c.record, address})
+	e.ancestors = append(e.ancestors, ancestor{record: c.record, at: address})
 	out = e.fieldValue(dst, address, &c.record.steps[at])
 	err = e.err
 	e.release()

@@ -140,7 +140,8 @@ func (c *compiler) plainStep(s *step, f *reflectx.Field) {
 	if t.Kind() == reflect.Pointer {
 		t = t.Elem()
 	}
-	if number, _ := literal(t.Kind()); options.Quote && number != nil && ownMarshaler(t) == nil {
+	_, casts := castMethod(t)
+	if number, _ := literal(t.Kind()); options.Quote && number != nil && !casts && ownMarshaler(t) == nil {
 		s.encode, s.op = inQuotes(s.encode), opCall
 	}
 }
