@@ -57,10 +57,19 @@ func (c *Context) Param(name string) string {
 }
 
 // Prefers reports whether the client's Accept names mediaType, and ranks nothing
-// above it. It adds Accept to the answer's Vary.
+// above it. A write whose Accept is missing or */* prefers the type of its body.
+// It adds Accept to the answer's Vary.
 func (c *Context) Prefers(mediaType string) bool {
-	c.Vary("Accept")
-	return fields.Prefers(c.req.Header["Accept"], mediaType)
+	if header := c.w.Header(); header["Vary"] == nil {
+		header["Vary"] = varyAcceptValue
+	} else {
+		c.Vary("Accept")
+	}
+	accept, method := c.req.Header["Accept"], c.req.Method
+	if (len(accept) == 0 || len(accept) == 1 && accept[0] == "*/*") && method != http.MethodGet && method != http.MethodHead {
+		accept = c.req.Header["Content-Type"]
+	}
+	return fields.Prefers(accept, mediaType)
 }
 
 // Header is the header of the answer.

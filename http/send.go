@@ -25,6 +25,7 @@ const (
 var (
 	jsonTypeValue       = []string{jsonType}
 	varyValue           = []string{i18n.Vary}
+	varyAcceptValue     = []string{"Accept"}
 	varyWithAcceptValue = []string{"Accept, " + i18n.Vary}
 )
 
