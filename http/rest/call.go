@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	whttp "github.com/warlock/warlock/http"
+	"github.com/warlock/warlock/http/jsonapi"
 	"github.com/warlock/warlock/orm"
 	"github.com/warlock/warlock/reflectx/bind"
 	"github.com/warlock/warlock/reflectx/resolve"
@@ -21,6 +22,8 @@ type call[T any] struct {
 	action Action
 	view   *orm.Repo[T]
 	query  orm.Query
+	// objects is set for a client that wants resource objects.
+	objects bool
 }
 
 // begin reads the query string first, so that a write is never refused for it afterwards.
@@ -29,17 +32,28 @@ func (m *mounted[T]) begin(c *whttp.Context, action Action) (call[T], error) {
 	for _, view := range m.views {
 		k.view = view(ctx, k.view)
 	}
-	if raw := c.Request().URL.RawQuery; raw != "" {
-		values, err := bind.ParseQuery(raw, bind.Limit(c.Route().Limits))
-		if err != nil {
-			return k, err
-		}
-		if k.query, err = k.view.ParseQuery(ctx, values); err != nil {
-			return k, err
-		}
-		k.query.Fields = withIncluded(k.query.Fields, k.query.Include)
+	if err := k.parseQuery(ctx); err != nil {
+		return k, err
 	}
 	return k, k.narrowToParents(ctx)
+}
+
+func (k *call[T]) parseQuery(ctx context.Context) (err error) {
+	if k.objects = k.http.Prefers(jsonapi.MediaType); k.objects {
+		k.query, err = jsonapi.ParseQuery[T](k.http)
+		return err
+	}
+	raw := k.http.Request().URL.RawQuery
+	if raw == "" {
+		return nil
+	}
+	values, err := bind.ParseQuery(raw, bind.Limit(k.http.Route().Limits))
+	if err != nil {
+		return err
+	}
+	k.query, err = k.view.ParseQuery(ctx, values)
+	k.query.Fields = withIncluded(k.query.Fields, k.query.Include)
+	return err
 }
 
 // withIncluded adds the included relations to a sparse fieldset: asking to load one is asking to see it.
@@ -73,15 +87,26 @@ func (k *call[T]) find(ctx context.Context, id string) (*T, error) {
 }
 
 func (k *call[T]) recordBody(record *T) any {
+	if k.objects {
+		return record
+	}
 	return resource.Object{{Name: k.one, Value: resource.Only(record, k.query.Fields...)}}
 }
 
 func (k *call[T]) listBody(ctx context.Context) (any, error) {
 	page, err := k.view.List(ctx, k.query)
+	if k.objects {
+		return &page, err
+	}
 	return resource.Object{{Name: k.many, Value: resource.Only(&page.Records, k.query.Fields...)}, {Name: paginationKey, Value: &page.Pagination}}, err
 }
 
-func (k *call[T]) answer(body any) error { return k.http.JSON(k.http.Route().Status, body) }
+func (k *call[T]) answer(body any) error {
+	if k.objects {
+		return jsonapi.Send(k.http, k.http.Route().Status, body)
+	}
+	return k.http.Send(body)
+}
 
 func (m *mounted[T]) list(c *whttp.Context) error {
 	k, err := m.begin(c, List)

@@ -8,6 +8,7 @@ import (
 	"reflect"
 
 	whttp "github.com/warlock/warlock/http"
+	"github.com/warlock/warlock/http/jsonapi"
 	"github.com/warlock/warlock/orm"
 	"github.com/warlock/warlock/reflectx/bind"
 )
@@ -114,14 +115,14 @@ func After[T any](actions Action, run func(ctx context.Context, record, old *T) 
 type input[T any] struct {
 	actions Action
 	of      reflect.Type
-	bind    func(ctx context.Context, body *bind.Input, record *T, mode bind.Mode) error
+	bind    func(ctx context.Context, body jsonapi.Input, record *T, mode bind.Mode) error
 }
 
 // Input has these routes read In instead of the model. apply copies it into the
 // record, which is new or as stored. Under Patch no field is required; a
 // [bind.Optional] tells which were sent.
 func Input[In, T any](actions Action, apply func(ctx context.Context, in In, record *T) error) Option {
-	read := func(ctx context.Context, body *bind.Input, record *T, mode bind.Mode) error {
+	read := func(ctx context.Context, body jsonapi.Input, record *T, mode bind.Mode) error {
 		var in In
 		if mode == bind.Replace {
 			mode = bind.Create

@@ -4,6 +4,8 @@
 //	GET    /      List        POST   /      Create      DELETE /      DeleteMany
 //	GET    /:id   Show        PUT    /:id   Put
 //	DELETE /:id   DeleteOne   PATCH  /:id   Patch
+//
+// Each speaks plain JSON, or the resource objects of package jsonapi to a client that asks.
 package rest
 
 import (
@@ -16,6 +18,7 @@ import (
 	"strings"
 
 	whttp "github.com/warlock/warlock/http"
+	"github.com/warlock/warlock/http/jsonapi"
 	"github.com/warlock/warlock/internal/naming"
 	"github.com/warlock/warlock/kit/config"
 	"github.com/warlock/warlock/orm"
@@ -81,6 +84,7 @@ func Mount[T any](r *whttp.Router, path string, db *orm.DB, options ...Option) e
 		return fmt.Errorf("rest: %s: %w", path, err)
 	}
 
+	r.WriteErrorsFor(jsonapi.MediaType, jsonapi.WriteError)
 	chain := r.Resource(path)
 	for _, route := range []struct {
 		action  Action

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	whttp "github.com/warlock/warlock/http"
+	"github.com/warlock/warlock/http/jsonapi"
 	"github.com/warlock/warlock/reflectx/bind"
 )
 
@@ -22,7 +23,7 @@ func (m *mounted[T]) create(c *whttp.Context) error {
 	if err != nil {
 		return err
 	}
-	body, err := c.Read()
+	body, err := jsonapi.Read[T](c)
 	if err != nil {
 		return err
 	}
@@ -59,7 +60,7 @@ func (m *mounted[T]) update(c *whttp.Context, action Action, mode bind.Mode) err
 	if err != nil {
 		return err
 	}
-	body, err := c.Read()
+	body, err := jsonapi.Read[T](c)
 	if err != nil {
 		return err
 	}
@@ -100,7 +101,7 @@ func (m *mounted[T]) deleteOne(c *whttp.Context) error {
 	if err != nil {
 		return err
 	}
-	return c.Send(answer)
+	return k.answer(answer)
 }
 
 func (m *mounted[T]) deleteMany(c *whttp.Context) error {
@@ -108,8 +109,13 @@ func (m *mounted[T]) deleteMany(c *whttp.Context) error {
 	if err != nil {
 		return err
 	}
+	body, err := jsonapi.Read[T](c)
+	if err != nil {
+		return err
+	}
+	defer body.Release()
 	var in idList
-	if err := c.Bind(&in); err != nil {
+	if err := body.Bind(c.Context(), &in, bind.Create); err != nil {
 		return err
 	}
 	answer, err := k.write(false, func(ctx context.Context) (any, error) {
@@ -147,7 +153,7 @@ func (m *mounted[T]) inputOf(action Action) *input[T] {
 }
 
 // fill sets the parents before binding, for rules to see, and after it, so that no body can move the record.
-func (k *call[T]) fill(ctx context.Context, body *bind.Input, record *T, mode bind.Mode) error {
+func (k *call[T]) fill(ctx context.Context, body jsonapi.Input, record *T, mode bind.Mode) error {
 	k.setParents(record)
 	defer k.setParents(record)
 	if custom := k.inputOf(k.action); custom != nil {
