@@ -23,6 +23,7 @@ import (
 
 	whttp "github.com/warlock/warlock/http"
 	"github.com/warlock/warlock/http/auth"
+	"github.com/warlock/warlock/http/openapi"
 	"github.com/warlock/warlock/http/rest"
 	"github.com/warlock/warlock/i18n"
 	"github.com/warlock/warlock/internal/ambient"
@@ -248,7 +249,12 @@ func Crypt(options ...crypt.Option) Option {
 	return Option{func(o *core.Options) { o.Crypt = append(o.Crypt, options...) }}
 }
 
-// OmitRoutes leaves out built-in routes: health, ready, uploads or public.
+// OpenAPI passes options to [openapi.New]: the title, version and edits of the API's description.
+func OpenAPI(options ...openapi.Option) Option {
+	return Option{func(o *core.Options) { o.OpenAPI = append(o.OpenAPI, options...) }}
+}
+
+// OmitRoutes leaves out built-in routes: health, ready, uploads, public or openapi.
 func OmitRoutes(names ...string) Option {
 	return Option{func(o *core.Options) { o.OmitRoutes = append(o.OmitRoutes, names...) }}
 }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	whttp "github.com/warlock/warlock/http"
+	"github.com/warlock/warlock/http/openapi"
 	"github.com/warlock/warlock/i18n"
 	"github.com/warlock/warlock/internal/ambient"
 	"github.com/warlock/warlock/internal/app/lifecycle"
@@ -48,6 +49,7 @@ type Options struct {
 	Database   []orm.Option
 	Mail       []mail.Option
 	Crypt      []crypt.Option
+	OpenAPI    []openapi.Option
 	OmitRoutes []string
 	AutoSeed   bool
 

@@ -47,6 +47,7 @@ func (a *App) runner() command.Runner {
 	commands := []command.Command{
 		command.New("serve", "Start the app and answer requests (the default)", func(ctx context.Context, _ struct{}) error { return a.Serve(ctx) }),
 		command.New("routes", "List the routes", a.printRoutes),
+		command.New("openapi", "Print the OpenAPI document", a.printDocument),
 		command.New("messages.missing", "List the messages that a locale lacks, and fail if there are any", a.printMissing),
 		a.seeder.Command(),
 		storage.PutCommand(),

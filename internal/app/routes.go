@@ -46,6 +46,12 @@ func (a *App) addOwnRoutes() {
 			a.Router.Static("/public", os.DirFS(folder), time.Hour, named, whttp.Public(), whttp.Hidden())
 		}
 	})
+	document := a.newDocument()
+	add("openapi", func(whttp.Option) {
+		if *a.Settings.Docs {
+			document.Mount(a.Router)
+		}
+	})
 
 	for _, name := range a.options.OmitRoutes {
 		if !slices.Contains(names, name) {
