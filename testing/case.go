@@ -43,6 +43,8 @@ type Case struct {
 	Keep map[string]string
 	// Check makes further assertions.
 	Check func(t testing.TB, r *Response)
+	// SkipOpenAPI lets the answer differ from the app's OpenAPI document.
+	SkipOpenAPI bool
 }
 
 // File is an upload.
@@ -69,7 +71,7 @@ func (s *Server) Run(t *testing.T, cases []Case) {
 func (s *Server) Do(t testing.TB, c Case) *Response {
 	t.Helper()
 	r := s.Send(t, c)
-	if problems := s.problems(c, r); len(problems) > 0 {
+	if problems := append(s.problems(c, r), s.undescribed(c, r)...); len(problems) > 0 {
 		t.Fatalf("\n%s\n\n%s\n\n%s", r.request, r, strings.Join(problems, "\n"))
 	}
 	if c.Check != nil {

@@ -32,6 +32,7 @@ type Response struct {
 	Body   []byte
 
 	request string
+	to      *http.Request
 }
 
 // Get returns the text of the value at a dotted path of the body, or "".
@@ -79,7 +80,7 @@ func (s *Server) Send(t testing.TB, c Case) *Response {
 	answer, err := s.client.Do(request)
 	require.NoError(t, err, sent)
 	defer func() { _ = answer.Body.Close() }()
-	r := &Response{Status: answer.StatusCode, Header: answer.Header, request: sent}
+	r := &Response{Status: answer.StatusCode, Header: answer.Header, request: sent, to: request}
 	r.Body, err = io.ReadAll(answer.Body)
 	require.NoError(t, err, sent)
 	return r

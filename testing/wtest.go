@@ -52,6 +52,9 @@ type Config struct {
 	Seed bool
 	// Now stops the app's clock at a time; see [Server.SetTime].
 	Now time.Time
+	// SkipOpenAPI lets answers differ from the app's OpenAPI document. ListedErrors
+	// instead asks more of them: a 4xx must be one that its route lists.
+	SkipOpenAPI, ListedErrors bool
 }
 
 // Server is a started app. It stops when the test ends.
@@ -64,6 +67,8 @@ type Server struct {
 
 	client *http.Client
 	now    atomic.Pointer[time.Time]
+
+	described described
 
 	mu   sync.Mutex
 	kept map[string]any
@@ -88,6 +93,7 @@ func (c Config) New(t testing.TB, modules ...warlock.Module) *Server {
 		Timeout:       patience,
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}
+	s.described.skip, s.described.listedErrors = c.SkipOpenAPI, c.ListedErrors
 	if !c.Now.IsZero() {
 		s.SetTime(c.Now)
 	}

@@ -117,7 +117,7 @@ func TestEveryExpectationCanFail(t *testing.T) {
 func TestClock(t *testing.T) {
 	t.Parallel()
 	srv := wtest.Config{Now: time.Date(2031, 3, 9, 0, 0, 0, 0, time.UTC), Settings: map[string]string{"APP_TIMEZONE": "Asia/Tokyo"}}.New(t, products)
-	wtest.Create(t, srv, &Product{SKU: "P1"})
+	wtest.Create(t, srv, &Product{Name: i18n.NewText("en", "Pen"), SKU: "P1"})
 	srv.Advance(3 * time.Hour)
 	srv.Do(t, wtest.Case{Request: "GET /products/1", Want: `{"product":{"created_at":{"format":"09-03-2031 09:00:00 AM","humanTime":"3 hours ago"}}}`})
 }
