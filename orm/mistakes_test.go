@@ -17,7 +17,7 @@ type keyless struct {
 }
 
 type badTags struct {
-	ID int64 `bun:",pk" filter:"liek"`
+	ID int64 `bun:",pk" filter:"likee"`
 }
 
 type card struct {
@@ -112,7 +112,7 @@ func TestMistakesAreReportedTogether(t *testing.T) {
 	want := []string{
 		"nil is not a model", "int is not a model", "*orm_test.item is not a model",
 		`keyless.ID: bun: pk is read as the column's name: write bun:",pk"`, "keyless: a model needs a primary key",
-		"badTags.ID: filter: unknown operator liek: did you mean like?",
+		"badTags.ID: filter: unknown operator likee: did you mean like?",
 		"badColumns.ID: bun: unknown option autoincrment: did you mean autoincrement?", "badColumns.Serial: bun: autoincrement needs an integer",
 		"badColumns.Made: save: created", "badColumns.Secret: save: hash", "badColumns.Token: save: uuid", "badColumns.Slug: save: a slug would reveal",
 		"badColumns.Digest: save: Owners must be", "badColumns.Owners: scope:", "badColumns.Virtual: save and scope tags need",

@@ -90,12 +90,12 @@ func idsOf[T any](repo *orm.Repo[T], records []T) string {
 	return strings.Join(keys, " ")
 }
 
-func refusal(t testing.TB, err error, status int, key string) *errs.Error {
+func refusal(t testing.TB, err error, status int, key string) errs.Error {
 	t.Helper()
 	var refused *errs.Error
 	require.ErrorAs(t, err, &refused)
 	require.Equal(t, []any{status, key}, []any{refused.Status, refused.Key}, "%v", err)
-	return refused
+	return *refused
 }
 
 // statements records what a database is sent.

@@ -47,7 +47,7 @@ func parse(text string) (backend.Source, error) {
 	case err != nil:
 		return backend.Source{}, errors.New("its query string cannot be read")
 	case path == "":
-		return backend.Source{}, errors.New("it names no file: write sqlite:storage/app.db, or sqlite::memory:")
+		return backend.Source{}, errors.New("it names no file: write sqlite::memory: or sqlite:storage/app.db")
 	}
 	c := &connector{driver: newDriver(), options: options}
 	if strings.TrimPrefix(path, "/") == ":memory:" || options.Get("mode") == "memory" {

@@ -163,7 +163,8 @@ func (b *Builder) term(m *model.Model, t *model.Term, value any, result *Filtere
 	case tags.SimilarTo:
 		distance, err := b.distance(t.Column, value)
 		if err == nil {
-			result.Order = append(result.Order, Term{Name: t.Key, Expr: distance, Kind: column.Float, Nullable: true, computed: true})
+			// No distance is over 2. Sorting NULLs last instead would have MySQL compute each twice.
+			result.Order = append(result.Order, Term{Name: t.Key, Expr: stmt.F("COALESCE(?, 3)", distance), Kind: column.Float, computed: true})
 		}
 		return none, err
 	case tags.With, tags.Null, tags.NotNull:

@@ -96,7 +96,8 @@ func (b *Builder) distance(c *model.Column, value any) (stmt.SQL, error) {
 	case stmt.SQLite:
 		return stmt.F("cosine_distance(?, ?)", c.Ref, given), err
 	case stmt.Postgres:
-		return stmt.F("(SELECT CASE WHEN COUNT(*) = ? THEN 1 - SUM(e.v::float8 * (?::float8[])[e.n]) / NULLIF(SQRT(SUM(e.v::float8 * e.v::float8)), 0) END FROM ?)",
+		// OFFSET 0 keeps the slow cast from being repeated for each use.
+		return stmt.F("(SELECT CASE WHEN COUNT(*) = ? THEN 1 - SUM(f.v * (?::float8[])[f.n]) / NULLIF(SQRT(SUM(f.v * f.v)), 0) END FROM (SELECT e.v::float8 AS v, e.n FROM ? OFFSET 0) AS f)",
 			size, stmt.Arg("{"+strings.Trim(string(encoded), "[]")+"}"), b.elements(c).from), err
 	}
 	const numbered = "'$[*]' COLUMNS (n FOR ORDINALITY, v DOUBLE PATH '$')"
