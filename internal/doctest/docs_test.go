@@ -1,7 +1,8 @@
 // Package doctest compiles the Go code of the README and the manual.
 //
 // The go blocks of one page form one package, and their imports are added. A
-// block that starts with a package clause is compiled alone, as written.
+// block that starts with a package clause is compiled as written: alone, or
+// with the others if it is a program that opens the page.
 package doctest
 
 import (
@@ -66,6 +67,7 @@ func TestDocs(t *testing.T) {
 	packages := packagesByName(t, root)
 	for _, file := range files {
 		t.Run(strings.TrimSuffix(filepath.Base(file), ".md"), func(t *testing.T) {
+			t.Parallel()
 			for _, source := range sources(t, file, packages) {
 				compile(t, root, source)
 			}
@@ -89,24 +91,31 @@ func packagesByName(t *testing.T, root string) map[string]string {
 	return packages
 }
 
-// sources returns the page's Go files, with errors pointing at the page's own lines.
-func sources(t *testing.T, file string, packages map[string]string) (files []string) {
+// sources returns the page's packages as their files, with errors pointing at the page's own lines.
+func sources(t *testing.T, file string, packages map[string]string) (all [][]string) {
 	content, err := os.ReadFile(file)
 	require.NoError(t, err)
-	text, joined := string(content), ""
+	text, joined, program := string(content), "", ""
 	for _, at := range goBlock.FindAllStringSubmatchIndex(text, -1) {
 		code := text[at[2]:at[3]]
 		located := fmt.Sprintf("//line %s:%d\n%s", file, strings.Count(text[:at[2]], "\n")+1, code)
-		if strings.HasPrefix(code, "package ") {
-			files = append(files, located)
-		} else {
+		switch {
+		case strings.HasPrefix(code, "package main") && all == nil && joined == "":
+			program = located
+			fallthrough
+		case strings.HasPrefix(code, "package "):
+			all = append(all, []string{located})
+		default:
 			joined += located
 		}
 	}
-	if joined != "" {
-		files = append(files, "package page\n"+imports(t, joined, packages)+joined)
+	switch {
+	case joined != "" && program != "":
+		all[0] = append(all[0], "package main\n"+imports(t, joined, packages)+joined)
+	case joined != "":
+		all = append(all, []string{"package page\n" + imports(t, joined, packages) + joined})
 	}
-	return files
+	return all
 }
 
 func imports(t *testing.T, code string, packages map[string]string) string {
@@ -125,12 +134,16 @@ func imports(t *testing.T, code string, packages map[string]string) string {
 }
 
 // compile overlays the source on a folder that the project does not have.
-func compile(t *testing.T, root, source string) {
-	dir := t.TempDir()
-	page, overlay := filepath.Join(dir, "page.go"), filepath.Join(dir, "overlay.json")
-	replace, err := json.Marshal(map[string]any{"Replace": map[string]string{filepath.Join(root, "docs", "page", "page.go"): page}})
+func compile(t *testing.T, root string, files []string) {
+	dir, replaced := t.TempDir(), map[string]string{}
+	for i, source := range files {
+		name := fmt.Sprintf("page%d.go", i)
+		replaced[filepath.Join(root, "docs", "page", name)] = filepath.Join(dir, name)
+		require.NoError(t, os.WriteFile(filepath.Join(dir, name), []byte(source), 0o600))
+	}
+	overlay := filepath.Join(dir, "overlay.json")
+	replace, err := json.Marshal(map[string]any{"Replace": replaced})
 	require.NoError(t, err)
-	require.NoError(t, os.WriteFile(page, []byte(source), 0o600))
 	require.NoError(t, os.WriteFile(overlay, replace, 0o600))
 
 	// Listing export data compiles without linking.
