@@ -11,6 +11,8 @@ import (
 	"github.com/warlock/warlock/example/categories"
 	"github.com/warlock/warlock/example/orders"
 	"github.com/warlock/warlock/example/products"
+	"github.com/warlock/warlock/http/openapi"
+	_ "github.com/warlock/warlock/http/openapi/docs" // Serves /docs.
 	"github.com/warlock/warlock/kit/config"
 	"github.com/warlock/warlock/reflectx/resource"
 
@@ -26,7 +28,7 @@ import (
 var shop = []warlock.Module{accounts.Module, categories.Module, products.Module, orders.Module}
 
 func main() {
-	app := warlock.New(warlock.AutoSeed())
+	app := warlock.New(warlock.AutoSeed(), warlock.OpenAPI(openapi.Title("Shop")))
 	app.Register(shop...)
 	app.Register(warlock.Module{Connectors: []warlock.Connector{welcome{}}})
 	app.Main()
@@ -44,7 +46,7 @@ func (welcome) Start(ctx context.Context) error {
 		return nil
 	}
 	home, err := resource.URL(ctx, "")
-	fmt.Printf(`The shop is at %s. Try:
+	fmt.Printf(`The shop is at %s, and its API is described at %[1]sdocs. Try:
 
   curl '%[1]sproducts?sort=-price&limit=2&include=category'
   curl -H 'Locale: ar' '%[1]sproducts?search=pen&fields=id,name,price'

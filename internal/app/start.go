@@ -129,7 +129,11 @@ func (a *App) announce(ctx context.Context, address net.Addr) {
 	if a.Settings.Assumed {
 		a.Logger.InfoContext(ctx, "APP_ENV is not set, so this is development, for this machine only", "data", a.Source.StoragePath())
 	}
-	a.Logger.InfoContext(ctx, "listening", "url", "http://"+address.String(), "env", a.Settings.Environment, "version", a.Source.Version())
+	attrs := []any{"url", "http://" + address.String(), "env", a.Settings.Environment, "version", a.Source.Version()}
+	if a.Settings.BaseURL != "" {
+		attrs = append(attrs, "base_url", a.Settings.BaseURL)
+	}
+	a.Logger.InfoContext(ctx, "listening", attrs...)
 }
 
 // setAddress makes the server's own address the base URL, unless that is set or this is production.
