@@ -60,7 +60,7 @@ func (a *App) prepare() error {
 	a.addOwnRoutes()
 
 	ctx := a.Context(context.Background())
-	for _, err := range []error{a.DB.Err(), a.migrator.Check(), a.seeder.Check(), a.Router.Build(), a.runner().Check(ctx)} {
+	for _, err := range []error{a.DB.Err(), a.migrator.Err(), a.seeder.Err(), a.Router.Build(), a.runner().Check(ctx)} {
 		a.Fail(err)
 	}
 	if err := errors.Join(a.mistakes...); err != nil {

@@ -40,7 +40,7 @@ type fileSet map[string]map[string]sqlFile
 //	20310309_products.postgres.up.sql   in place of the first, on that database
 //
 // A file with the line "-- no transaction" sets [Migration.NoTransaction].
-// Mistakes are reported by [Migrator.Check].
+// Mistakes are reported by [Migrator.Err].
 func Files(files fs.FS) (migrations []Migration) {
 	sets := map[string]fileSet{}
 	var mistakes error

@@ -64,6 +64,6 @@ func TestMistakesInFilesAreNamed(t *testing.T) {
 		"migrations/1.sql: it is not UTF-8":        {"1.sql": "SELECT 'caf\xe9'"},
 		"migrations/1.down.sql: line 2: the quote": {"1.sql": "", "1.down.sql": "\nSELECT '"},
 	} {
-		assert.ErrorContains(t, start(t, dbtest.URL(t, "sqlite"), folder(files)).Check(), want)
+		assert.ErrorContains(t, start(t, dbtest.URL(t, "sqlite"), folder(files)).Err(), want)
 	}
 }

@@ -57,9 +57,9 @@ func New(db *orm.DB, modules ...Module) *Migrator {
 	return &Migrator{(*engine.DB)(db), slices.Clone(modules)}
 }
 
-// Check reports every mistake in the migrations. It needs no connection.
+// Err reports every mistake in the migrations. It needs no connection.
 // Those in the models are the database's to report, in [orm.DB.Err].
-func (m *Migrator) Check() error {
+func (m *Migrator) Err() error {
 	_, err := m.migrations()
 	return err
 }

@@ -18,7 +18,7 @@ import (
 	"github.com/warlock/warlock/orm/migrate/internal/script"
 )
 
-// Step is one thing that a migration does. Its mistakes are reported by [Migrator.Check].
+// Step is one thing that a migration does. Its mistakes are reported by [Migrator.Err].
 type Step struct {
 	expand func(stmt.Dialect) ([]action, error)
 }

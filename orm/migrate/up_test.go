@@ -184,7 +184,7 @@ func TestCheckReportsEveryMistakeWithoutAConnection(t *testing.T) {
 		up("1", migrate.AddTo("a", migrate.Column{Name: "n", Type: migrate.Int64, Default: "many"}, migrate.ForeignKey{Columns: columns("n")})),
 		up("2", migrate.Only("postgress"), migrate.SQL("SELECT 'a"), migrate.DropTable(), migrate.Func(nil)),
 		up("3", migrate.Step{}), up("4"), up("", migrate.ChangeColumn("a", id)),
-	)).Check()
+	)).Err()
 	for _, want := range []string{
 		"shop/1: CreateTable a: the column title is there twice", `"b" needs a Name and a Type`, "no column titel: did you mean title?",
 		"the Default many is no Int64", "needs a Table", "it is there twice", "did you mean postgres?", "line 1: the quote", "a name is missing",

@@ -47,8 +47,8 @@ func New(db *orm.DB, seeds ...Seed) *Seeder {
 	return &Seeder{db, slices.SortedStableFunc(slices.Values(seeds), func(a, b Seed) int { return cmp.Compare(place(a), place(b)) })}
 }
 
-// Check reports every mistake in the seeds, such as a cycle of dependencies. It needs no connection.
-func (s *Seeder) Check() error {
+// Err reports every mistake in the seeds, such as a cycle of dependencies. It needs no connection.
+func (s *Seeder) Err() error {
 	_, err := s.choose(nil)
 	return err
 }

@@ -69,7 +69,7 @@ func TestCheckReportsCyclesAndOtherMistakes(t *testing.T) {
 	needs := func(name string, others ...string) seed.Seed { return role(seed.Seed{Name: name, DependsOn: others}) }
 	s := seed.New(nil, needs("a", "b"), needs("b", "c"), needs("c", "b"), needs("roles"), needs("roles"), needs("users", "role"), seed.Seed{Name: "idle"})
 	for _, want := range []string{"each other: b → c → b", `"roles" is there twice`, "did you mean roles?", `"idle" needs`} {
-		assert.ErrorContains(t, s.Check(), want)
+		assert.ErrorContains(t, s.Err(), want)
 		assert.ErrorContains(t, s.Run(t.Context(), "roles"), want)
 	}
 }
