@@ -18,11 +18,16 @@ type trials struct {
 	// misfitAt is the depth of the last value that was of the wrong type.
 	misfitAt      int
 	spent, budget int
+	// begun counts searches, and wasted the steps of failed members that held one.
+	begun, wasted int
 }
 
 // A search may read the input this many times over, which nested unions could
 // otherwise make exponential. A step is one node, or that many bytes of text.
 const rereads, stepBytes = 64, 64
+
+// maxWasted does not grow with the input, so that size buys no more guesses.
+const maxWasted = 250_000
 
 func (b *binder) spend(n tape.Ref) bool {
 	node := b.tape.At(n)
@@ -31,7 +36,7 @@ func (b *binder) spend(n tape.Ref) bool {
 		b.trials.spent += len(node.Text) / stepBytes
 	}
 	// Only a union that is its own member nests far deeper than its input.
-	if b.trials.spent > b.trials.budget || b.trials.depth > 8*(b.run.Depth()+1) {
+	if b.trials.spent > b.trials.budget || b.trials.wasted > maxWasted || b.trials.depth > 8*(b.run.Depth()+1) {
 		b.run.Abort(&Error{Status: http.StatusBadRequest, Key: "input.too_complex"})
 	}
 	return !b.run.Done()
@@ -115,6 +120,7 @@ func (b *binder) search(o *schema.Object, dst reflect.Value, n tape.Ref, old pas
 	}
 	wasStrict := b.trials.strict
 	b.trials.depth++
+	b.trials.begun++
 	defer func() { b.trials.depth, b.trials.strict = b.trials.depth-1, wasStrict }()
 
 	// nearest is set by the first pass in which just one member was of the right shape.
@@ -128,14 +134,22 @@ func (b *binder) search(o *schema.Object, dst reflect.Value, n tape.Ref, old pas
 			if !member.WritableBy(b.run.Ctx) {
 				continue
 			}
-			mark := b.run.Mark()
+			mark, before := b.run.Mark(), b.trials
 			b.trials.misfitAt = -1
 			if b.try(member, dst, n, old) {
 				return true
 			}
-			if trials[member] = b.run.Withdraw(mark); b.trials.misfitAt != b.run.Depth() {
+			if b.trials.begun > before.begun {
+				b.trials.wasted = before.wasted + b.trials.spent - before.spent
+			}
+			fits := b.trials.misfitAt != b.run.Depth()
+			if fits {
 				shaped = append(shaped, member)
 			}
+			if fits || member == candidate {
+				trials[member] = b.run.Withdraw(mark)
+			}
+			b.run.Rewind(mark)
 		}
 		if candidate == nil && len(shaped) == 1 {
 			candidate = shaped[0]

@@ -2,6 +2,7 @@ package bind_test
 
 import (
 	"context"
+	"runtime"
 	"strings"
 	"testing"
 
@@ -98,6 +99,30 @@ func TestNestedUnionsHaveABudget(t *testing.T) {
 	assert.Equal(t, "input.too_complex", refusal(t, err).Key)
 
 	assert.Len(t, good(fromJSON[[]size](`[`+strings.Repeat(`{"w":"1","h":"2"},`, 5000)+`1]`)), 5001)
+}
+
+func TestALargeInputBuysNoMoreGuesses(t *testing.T) {
+	deep := func(core string) string { return strings.Repeat("[", 30) + core + strings.Repeat("]", 30) }
+	allocated := func(bind func()) uint64 {
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		bind()
+		runtime.ReadMemStats(&after)
+		return (after.TotalAlloc - before.TotalAlloc) >> 20
+	}
+	for name, body := range map[string]string{
+		"wide and wrong": deep(strings.Repeat("1,", 500_000) + "1"),
+		"wrong at last":  deep(strings.Repeat("[],", 340_000) + "1"),
+		"padded":         "[" + deep("1") + strings.Repeat(",1", 500_000) + "]",
+	} {
+		megabytes := allocated(func() {
+			_, err := fromJSON[maze](body)
+			assert.Equal(t, "input.too_complex", refusal(t, err).Key, name)
+		})
+		assert.Less(t, megabytes, uint64(250), name)
+	}
+	names := deep(strings.Repeat(`"a",`, 250_000) + `"a"`)
+	assert.Less(t, allocated(func() { good(fromJSON[expression](names)) }), uint64(250))
 }
 
 type selfish struct{ Again *selfish }

@@ -114,7 +114,12 @@ func (r *Run) FailKey(position int, key, rule string, args map[string]any) {
 }
 
 func (r *Run) add(f failure) {
-	f.path = slices.Clone(r.path)
+	// A failure that was rewound leaves its path to the next, as unions try member after member.
+	var spare []step
+	if n := len(r.failures); n < cap(r.failures) {
+		spare = r.failures[:n+1][n].path[:0]
+	}
+	f.path = append(spare, r.path...)
 	r.failures = append(r.failures, f)
 }
 
@@ -142,6 +147,7 @@ type Trial []failure
 // Withdraw is [Run.Rewind] that returns the failures, for [Run.Restore].
 func (r *Run) Withdraw(m Mark) Trial {
 	trial := slices.Clone(r.failures[m.failures:])
+	clear(r.failures[m.failures:])
 	r.Rewind(m)
 	return trial
 }
