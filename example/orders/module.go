@@ -29,9 +29,10 @@ var Module = warlock.Module{
 		place := &usecase.UseCase[PlaceOrder, Body]{
 			Name:    "orders.place",
 			Handler: s.place,
-			After:   []usecase.After[Body]{announce, confirm},
+			After:   []usecase.After[Body]{announce, emitPlaced, confirm},
 		}
 
+		serveSockets(app)
 		r := app.Router().With(whttp.Tags("orders")).Group("/orders", auth.Required(accounts.Customer))
 		r.Post("/", whttp.Handle(place.Run), whttp.Status(201), whttp.Summary("Place an order"), whttp.Errors(409),
 			whttp.Use(middleware.RateLimit(100, time.Minute), middleware.Idempotency()))
