@@ -44,6 +44,13 @@ func afterDigits(text string, i int) int {
 
 // whole works on the digits, not through a float, so that large numbers stay exact.
 func whole(text string) (magnitude uint64, negative bool, err error) {
+	const alwaysFits = 19
+	if text != "" && len(text) <= alwaysFits && afterDigits(text, 0) == len(text) {
+		for i := range len(text) {
+			magnitude = magnitude*10 + uint64(text[i]-'0')
+		}
+		return magnitude, false, nil
+	}
 	text = strings.TrimSpace(text)
 	if text == "" || DecimalPrefix(text) != len(text) {
 		return 0, false, NotInteger

@@ -79,18 +79,23 @@ func isAbsolute(path string) bool {
 
 func trimSlashes(url string) string { return strings.TrimRight(url, "/") }
 
-var plainInPath = func() (plain [256]bool) {
+// plainInPath is 1 for the bytes that need no encoding.
+var plainInPath = func() (plain [256]byte) {
 	for _, c := range []byte("ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-._~/") {
-		plain[c] = true
+		plain[c] = 1
 	}
 	return plain
 }()
 
 func appendFilePath(b []byte, path string) []byte {
 	const hex = "0123456789ABCDEF"
+	rest := path
+	for len(rest) >= 4 && plainInPath[rest[0]]&plainInPath[rest[1]]&plainInPath[rest[2]]&plainInPath[rest[3]] != 0 {
+		rest = rest[4:]
+	}
 	clean := 0
-	for i := range len(path) {
-		if c := path[i]; !plainInPath[c] {
+	for i := len(path) - len(rest); i < len(path); i++ {
+		if c := path[i]; plainInPath[c] == 0 {
 			b, clean = append(append(b, path[clean:i]...), '%', hex[c>>4], hex[c&0xf]), i+1
 		}
 	}

@@ -28,9 +28,9 @@ func String(b []byte, s string) []byte {
 	var seen, escapes uint64
 	switch {
 	case n >= 8:
-		for i := 0; i < n-8; i += 8 {
-			w := load64(s[i:])
-			binary.LittleEndian.PutUint64(body[i:], w)
+		for from, to := s, body; len(from) > 8 && len(to) > 8; from, to = from[8:], to[8:] {
+			w := load64(from)
+			binary.LittleEndian.PutUint64(to, w)
 			seen, escapes = seen|w, escapes|escaped(w)
 		}
 		w := load64(s[n-8:])
@@ -108,14 +108,21 @@ func escapeByte(b []byte, c byte) []byte {
 // opening quote at index quote.
 func Requote(b []byte, quote int) []byte {
 	text := b[quote+1:]
-	var seen byte
-	for _, c := range text {
-		if c < 0x20 || c == '"' || c == '\\' {
-			return String(b[:quote], string(text))
+	var seen uint64
+	if len(text) < 8 {
+		seen = ones * 'a'
+		for _, c := range text {
+			seen = seen<<8 | uint64(c)
 		}
-		seen |= c
+	} else {
+		seen = binary.LittleEndian.Uint64(text[len(text)-8:])
 	}
-	if seen >= utf8.RuneSelf && !utf8.Valid(text) {
+	escapes := escaped(seen)
+	for rest := text; len(rest) > 8; rest = rest[8:] {
+		w := binary.LittleEndian.Uint64(rest)
+		seen, escapes = seen|w, escapes|escaped(w)
+	}
+	if escapes&highs != 0 || (seen&highs != 0 && !utf8.Valid(text)) {
 		return String(b[:quote], string(text))
 	}
 	return append(b, '"')
