@@ -64,6 +64,12 @@ func (b *binder) emptyObject() tape.Ref {
 // take binds one node, which may stand for nothing, for null or for no change.
 // It returns Missing, Unchanged, Sent or Failed.
 func (b *binder) take(s *schema.Value, dst reflect.Value, n tape.Ref, old past) schema.State {
+	if old.shown <= 0 && b.trials.depth == 0 && isOrdinary(s, b.tape.At(n)) {
+		if mark := b.run.Mark(); !b.run.Done() && b.leaf(s, dst, n) && b.run.Accept(s, dst, mark) {
+			return schema.Sent
+		}
+		return schema.Failed
+	}
 	if b.tape.At(n).Kind == tape.Repeated && isSingle(s.Inner()) {
 		if n = b.single(s.Inner(), n); n == 0 {
 			return schema.Failed
@@ -91,6 +97,18 @@ func (b *binder) take(s *schema.Value, dst reflect.Value, n tape.Ref, old past) 
 		return schema.Sent
 	}
 	return schema.Failed
+}
+
+// isOrdinary reports whether a node is a scalar of its field's own kind. Most
+// are, and none of the special cases of take and fill concerns them.
+func isOrdinary(s *schema.Value, node *tape.Node) bool {
+	switch node.Kind {
+	case tape.String:
+		return s.Kind == schema.String && node.Text != "" && node.Text[0]-'!' <= '~'-'!'
+	case tape.Number:
+		return s.Kind == schema.Number
+	}
+	return node.Kind == tape.Bool && s.Kind == schema.Bool
 }
 
 func isBlank(node *tape.Node) bool { return node.IsText() && tape.IsBlank(node.Text) }
@@ -174,10 +192,15 @@ func (b *binder) nested(n tape.Ref, opener byte) tape.Ref {
 	if node.Kind != tape.Text || !strings.HasPrefix(strings.TrimSpace(node.Text), string(opener)) {
 		return n
 	}
-	if parsed, fault := b.tape.ParseJSON(node.Text, b.in.limits.Depth-b.run.Depth()); fault == nil {
+	if parsed, fault := b.parseInner(node.Text); fault == nil {
 		return parsed
 	}
 	return n
+}
+
+// parseInner reads the JSON in a form value, with what is left of the limits.
+func (b *binder) parseInner(text string) (tape.Ref, *tape.Fault) {
+	return b.tape.ParseJSONUpTo(text, b.in.limits.Depth-b.run.Depth(), b.in.limits.values()-b.tape.Len())
 }
 
 // misfit fails a value that is not of its field's type, and returns false.

@@ -109,12 +109,12 @@ func (in *Input) parse(data []byte, media, charset string) error {
 
 func (in *Input) parseJSON(text string) error {
 	var fault *tape.Fault
-	if in.body, fault = in.tape.ParseJSON(text, in.limits.Depth); fault == nil && in.rewrite != nil {
+	if in.body, fault = in.tape.ParseJSONUpTo(text, in.limits.Depth, in.limits.values()); fault == nil && in.rewrite != nil {
 		rewritten, err := in.rewrite([]byte(text))
 		if err != nil {
 			return err
 		}
-		in.body, fault = in.tape.ParseJSON(string(rewritten), in.limits.Depth)
+		in.body, fault = in.tape.ParseJSONUpTo(string(rewritten), in.limits.Depth, in.limits.values())
 	}
 	if fault != nil {
 		return badRequest(fault)

@@ -164,3 +164,15 @@ func TestUTF16KeepsPairsAndRefusesHalves(t *testing.T) {
 	assert.Equal(t, named{"😀"}, good(fromJSON[named](whole)))
 	assert.Equal(t, []string{"name text"}, failed(fromJSON[named](strings.Replace(whole, "\xDE\x00", "", 1))))
 }
+
+func TestJSONHoldsALimitedNumberOfValues(t *testing.T) {
+	ones := func(count int) string { return "[" + strings.Repeat("1,", count-1) + "1]" }
+	assert.Len(t, good(fromJSON[[]int](ones(131_071))), 131_071)
+	_, err := fromJSON[[]int](ones(131_072))
+	assert.Equal(t, "input.too_many_values", refusal(t, err).Key)
+
+	var list []int
+	require.NoError(t, bind.JSON(t.Context(), []byte(ones(200_000)), &list, bind.Limit(bind.Limits{Body: 2 << 20})))
+	assert.Len(t, list, 200_000)
+	assert.Equal(t, []string{"b object"}, failed(fromForm[struct{ A, B map[string][]int }](`a={"n":`+ones(70_000)+`}&b={"n":`+ones(70_000)+"}")))
+}

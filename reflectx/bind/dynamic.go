@@ -152,6 +152,6 @@ func (b *binder) unmarshal(pointer reflect.Value, n tape.Ref) bool {
 		return false
 	}
 	// The text may be the JSON of a number, or in a form that of an object.
-	inner, fault := b.tape.ParseJSON(text, b.in.limits.Depth-b.run.Depth())
+	inner, fault := b.parseInner(text)
 	return fault == nil && b.tape.At(inner).Kind != tape.Null && b.flaw(inner) == "" && try(asJSON.UnmarshalJSON, []byte(text))
 }

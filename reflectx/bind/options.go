@@ -1,5 +1,7 @@
 package bind
 
+import "math"
+
 // Mode says what [Input.Bind] does with the fields that were not sent.
 type Mode int
 
@@ -19,6 +21,7 @@ const (
 // Limits bound one input. A field that is zero or less has its default.
 type Limits struct {
 	// Body is the size of a body in bytes, not counting its files: 1 MiB.
+	// JSON may hold one value for each 8 bytes of it, and always 131,072.
 	Body int64
 	// Upload is the size of all the files of a multipart body together: 10 MiB.
 	Upload int64
@@ -33,6 +36,10 @@ type Limits struct {
 }
 
 var defaultLimits = Limits{Body: 1 << 20, Upload: 10 << 20, Depth: 32, Keys: 1000, Index: 1000, Errors: 100}
+
+// values is how many a JSON body may hold. Parsed, each takes 56 bytes, so
+// without it a body of "1,1,1" would take 28 times its size.
+func (l Limits) values() int { return int(min(max(l.Body, defaultLimits.Body)/8, math.MaxInt32/4)) }
 
 // or fills in the limits that are not set.
 func (l Limits) or(others Limits) Limits {

@@ -111,18 +111,18 @@ func TestALargeInputBuysNoMoreGuesses(t *testing.T) {
 		return (after.TotalAlloc - before.TotalAlloc) >> 20
 	}
 	for name, body := range map[string]string{
-		"wide and wrong": deep(strings.Repeat("1,", 500_000) + "1"),
-		"wrong at last":  deep(strings.Repeat("[],", 340_000) + "1"),
-		"padded":         "[" + deep("1") + strings.Repeat(",1", 500_000) + "]",
+		"wide and wrong": deep(strings.Repeat("1,", 130_000) + "1"),
+		"wrong at last":  deep(strings.Repeat("[],", 130_000) + "1"),
+		"padded":         "[" + deep("1") + strings.Repeat(",1", 130_000) + "]",
 	} {
 		megabytes := allocated(func() {
 			_, err := fromJSON[maze](body)
 			assert.Equal(t, "input.too_complex", refusal(t, err).Key, name)
 		})
-		assert.Less(t, megabytes, uint64(250), name)
+		assert.Less(t, megabytes, uint64(150), name)
 	}
-	names := deep(strings.Repeat(`"a",`, 250_000) + `"a"`)
-	assert.Less(t, allocated(func() { good(fromJSON[expression](names)) }), uint64(250))
+	names := deep(strings.Repeat(`"a",`, 130_000) + `"a"`)
+	assert.Less(t, allocated(func() { good(fromJSON[expression](names)) }), uint64(150))
 }
 
 type selfish struct{ Again *selfish }

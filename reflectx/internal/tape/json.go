@@ -1,6 +1,7 @@
 package tape
 
 import (
+	"math"
 	"strings"
 	"unicode/utf8"
 )
@@ -9,7 +10,12 @@ import (
 // that invalid UTF-8 marks its node as dirty, so that a field can be blamed.
 // Texts without escapes are slices of source.
 func (t *Tape) ParseJSON(source string, maxDepth int) (Ref, *Fault) {
-	p := jsonParser{tape: t, source: source, maxDepth: maxDepth}
+	return t.ParseJSONUpTo(source, maxDepth, math.MaxInt)
+}
+
+// ParseJSONUpTo is [Tape.ParseJSON] for a document of at most maxValues values, lists and objects included.
+func (t *Tape) ParseJSONUpTo(source string, maxDepth, maxValues int) (Ref, *Fault) {
+	p := jsonParser{tape: t, source: source, maxDepth: maxDepth, maxValues: maxValues}
 	root := p.value("", 0)
 	if p.skipSpace(); p.fault == nil && p.at < len(source) {
 		p.unexpected()
@@ -26,6 +32,8 @@ type jsonParser struct {
 	at       int
 	maxDepth int
 	fault    *Fault
+
+	values, maxValues int
 }
 
 // skipSpace returns the next byte that is not white space, or 0 at the end.
@@ -40,6 +48,10 @@ func (p *jsonParser) skipSpace() byte {
 
 // value returns 0 after a fault.
 func (p *jsonParser) value(key string, depth int) Ref {
+	if p.values++; p.values > p.maxValues {
+		p.fault = OverLimit("input.too_many_values", p.maxValues)
+		return 0
+	}
 	node := Node{Key: key}
 	switch p.skipSpace() {
 	case '{':
