@@ -9,6 +9,7 @@ import (
 	"github.com/warlock/warlock/example/products"
 	whttp "github.com/warlock/warlock/http"
 	"github.com/warlock/warlock/http/auth"
+	"github.com/warlock/warlock/http/jsonapi"
 	"github.com/warlock/warlock/http/middleware"
 	"github.com/warlock/warlock/http/rest"
 	"github.com/warlock/warlock/kit/usecase"
@@ -34,7 +35,7 @@ var Module = warlock.Module{
 
 		serveSockets(app)
 		r := app.Router().With(whttp.Tags("orders")).Group("/orders", auth.Required(accounts.Customer))
-		r.Post("/", whttp.Handle(place.Run), whttp.Status(201), whttp.Summary("Place an order"), whttp.Errors(409),
+		r.Post("/", jsonapi.Handle(place.Run), whttp.Status(201), whttp.Summary("Place an order"), whttp.Errors(409),
 			whttp.Use(middleware.RateLimit(100, time.Minute), middleware.Idempotency()))
 		r.Get("/events", whttp.Handle(events), whttp.Summary("Stream new orders"))
 		return rest.Mount[Order](r, "/", db, rest.Only(rest.Reads))

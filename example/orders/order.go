@@ -3,11 +3,11 @@ package orders
 
 import (
 	"context"
-	"fmt"
 	"time"
 
 	"github.com/warlock/warlock/example/products"
 	"github.com/warlock/warlock/i18n"
+	"github.com/warlock/warlock/kit/money"
 	"github.com/warlock/warlock/orm"
 )
 
@@ -45,15 +45,9 @@ type Line struct {
 // Cents is stored as an integer, and shown as an amount with its currency.
 type Cents int64
 
-// Money is how Cents is shown.
-type Money struct {
-	Amount   string `json:"amount"`
-	Currency string `json:"currency"`
-}
-
 // Cast is called by the encoder.
-func (c Cents) Cast(context.Context) (Money, error) {
-	return Money{fmt.Sprintf("%d.%02d", c/100, c%100), "USD"}, nil
-}
+func (c Cents) Cast(context.Context) (money.Money, error) { return c.money(), nil }
 
-func (c Cents) String() string { return fmt.Sprintf("$%d.%02d", c/100, c%100) }
+func (c Cents) String() string { return c.money().String() }
+
+func (c Cents) money() money.Money { return money.Money{Minor: int64(c), Currency: "USD"} }

@@ -13,7 +13,7 @@ import (
 
 	"github.com/warlock/warlock"
 	"github.com/warlock/warlock/http/jsonapi"
-	"github.com/warlock/warlock/http/jsonapi/money"
+	"github.com/warlock/warlock/kit/money"
 	wtest "github.com/warlock/warlock/testing"
 )
 
