@@ -66,7 +66,7 @@ func TestMistakesInRules(t *testing.T) {
 		rules, want string
 	}{
 		{check[string], "requierd", "unknown rule requierd: did you mean required?"},
-		{check[string], "shiny", "unknown rule shiny: correct it, or add it to the validator"},
+		{check[string], "shiny", "unknown rule shiny: correct it, or add it with app.Validator().Add"},
 		{check[string], "max=ten", "max=ten: needs a whole number"},
 		{check[int], "min=0.5", "min=0.5: needs a whole number"},
 		{check[int], "oneof=1 two", "two is not a value of int"},

@@ -52,5 +52,5 @@ func (c *checker) describeUnknown(name string) string {
 	if closest := suggest.Closest(name, slices.Concat(wellKnown, c.summary.Rules)); closest != "" {
 		return fmt.Sprintf("unknown rule %s: did you mean %s?", name, closest)
 	}
-	return fmt.Sprintf("unknown rule %s: correct it, or add it to the validator", name)
+	return fmt.Sprintf("unknown rule %s: correct it, or add it with app.Validator().Add", name)
 }

@@ -113,5 +113,5 @@ func (c *compiler) unknown(s *Value, name string) error {
 	if suggest.Closest(name, names) != "" {
 		return fmt.Errorf("unknown rule %s%s", name, suggest.Hint(name, names))
 	}
-	return fmt.Errorf("unknown rule %s: correct it, or add it to the validator", name)
+	return fmt.Errorf("unknown rule %s: correct it, or add it with app.Validator().Add", name)
 }

@@ -8,7 +8,7 @@ type Shop struct {
 	Contact string `res:"contact" validate:"emails"`
 	Code    string `res:"code" validate:"numbar"`
 	Name    string `res:"name" validate:"mx=5"`  // want: models.Shop.Name: validate: unknown rule mx: did you mean max?
-	Tax     string `res:"tax" validate:"vat_id"` // want: unknown rule vat_id: correct it, or add it to the validator
+	Tax     string `res:"tax" validate:"vat_id"` // want: unknown rule vat_id: correct it, or add it with app.Validator().Add
 	Size    int    `res:"size" in:",default=xl"` // want: in: default=xl would be refused
 }
 
