@@ -88,6 +88,10 @@ func (c *Context) explain(err error) Failure {
 		if known.RetryAfter > 0 && c.w.status == 0 {
 			c.Header().Set("Retry-After", fields.Seconds(known.RetryAfter))
 		}
+		// The client is told little, and the cause is often a scope that the program did not set.
+		if known.Status == http.StatusForbidden && known.Unwrap() != nil && !c.failed {
+			c.Log(slog.LevelWarn, "request forbidden", slog.String("error", textOf(known)))
+		}
 		// A 503 without a cause is a decision, such as maintenance, and no fault.
 		expected = known.Status < 500 || known.Status == http.StatusServiceUnavailable && known.Unwrap() == nil
 	} else if invalid, ok := validate.Explain(c.ctx, mapped); ok {

@@ -185,3 +185,16 @@ func TestAccessLog(t *testing.T) {
 	}, records[0])
 	assert.Equal(t, []any{"INFO", 499.0}, []any{records[1]["level"], records[1]["status"]}, "a client that left is no fault")
 }
+
+func TestTheCauseOfA403IsLoggedAndNotSent(t *testing.T) {
+	r, log := newRouter(whttp.Config{})
+	refused := errs.Forbidden("no")
+	r.Get("/plain", whttp.Func(func(*whttp.Context) error { return refused }))
+	r.Get("/caused", whttp.Func(func(*whttp.Context) error { return refused.WithCause(errors.New("no scope")) }))
+	call(r, "GET /plain")
+	assert.JSONEq(t, `{"error":"no"}`, call(r, "GET /caused").Body.String())
+
+	records := log.records(t)
+	require.Len(t, records, 1)
+	assert.Subset(t, records[0], map[string]any{"level": "WARN", "path": "/caused", "error": "no: no scope"})
+}
