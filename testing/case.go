@@ -81,9 +81,8 @@ func (s *Server) Do(t testing.TB, c Case) *Response {
 }
 
 func (s *Server) problems(c Case, r *Response) (found []string) {
-	shape := s.App.Router().Config().Validation
 	if c.Status == 0 && c.Errors != nil {
-		c.Status = shape.Status
+		c.Status = s.App.Router().Config().Validation.Status
 	}
 	if c.Status == 0 && r.Status/100 != 2 {
 		found = append(found, differs("status", "2xx", r.Status))
@@ -112,7 +111,7 @@ func (s *Server) problems(c Case, r *Response) (found []string) {
 	}
 	found = append(found, present(body, c.Absent)...)
 	if c.Errors != nil {
-		want, got := slices.Sorted(slices.Values(c.Errors)), refused(body, shape.ListKey, shape.InputKey)
+		want, got := slices.Sorted(slices.Values(c.Errors)), s.refused(r, body)
 		if !slices.Equal(want, got) {
 			found = append(found, differs("refused inputs", want, got))
 		}
@@ -135,15 +134,4 @@ func present(body any, absent []string) (found []string) {
 		}
 	}
 	return found
-}
-
-func refused(body any, listKey, inputKey string) (inputs []string) {
-	list, _ := jsonmatch.At(body, listKey)
-	items, _ := list.([]any)
-	for _, item := range items {
-		input, _ := jsonmatch.At(item, inputKey)
-		inputs = append(inputs, asText(input))
-	}
-	slices.Sort(inputs)
-	return inputs
 }

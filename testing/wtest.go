@@ -72,6 +72,8 @@ type Server struct {
 
 	mu   sync.Mutex
 	kept map[string]any
+	// invalid has the inputs that the app's own error writer was given, by request id.
+	invalid sync.Map
 }
 
 // New starts a server with these modules. A mistake in them fails the test.
@@ -138,7 +140,7 @@ func (c Config) options(t testing.TB, s *Server) []warlock.Option {
 	if c.Seed {
 		options = append(options, warlock.AutoSeed())
 	}
-	return append(options, c.Options...)
+	return append(append(options, c.Options...), warlock.HTTP(s.watchErrors))
 }
 
 func (c Config) database(t testing.TB) string {
