@@ -195,6 +195,9 @@ func Provide[T any](app *App, service T) { ambient.Provide(app.core.Ambient, ser
 // guard or a command be built before the app.
 func Service[T any](ctx context.Context) (T, bool) { return ambient.Service[T](ctx) }
 
+// Now is the time on the clock of the app that ctx belongs to, which a test can move.
+func Now(ctx context.Context) time.Time { return ambient.From(ctx).App.Now() }
+
 // Outgoing runs r on every T that the app sends to a client, nested ones too. Call it in Setup.
 func Outgoing[T any](app *App, r *resolve.Resolver[T]) { core.Outgoing(app.core, r) }
 

@@ -119,6 +119,7 @@ func TestClock(t *testing.T) {
 	srv := wtest.Config{Now: time.Date(2031, 3, 9, 0, 0, 0, 0, time.UTC), Settings: map[string]string{"APP_TIMEZONE": "Asia/Tokyo"}}.New(t, products)
 	wtest.Create(t, srv, &Product{Name: i18n.NewText("en", "Pen"), SKU: "P1"})
 	srv.Advance(3 * time.Hour)
+	assert.Equal(t, time.Date(2031, 3, 9, 3, 0, 0, 0, time.UTC), warlock.Now(srv.Context(t)).UTC())
 	srv.Do(t, wtest.Case{Request: "GET /products/1", Want: `{"product":{"created_at":{"format":"09-03-2031 09:00:00 AM","humanTime":"3 hours ago"}}}`})
 }
 
