@@ -56,6 +56,7 @@ func newMount[T any](s *service, db *orm.DB, options []Option) (*mount, error) {
 	m.throttle = &throttle.Throttle{Failures: m.failures, Window: m.window}
 	m.findFields()
 	m.checkTypes()
+	m.checkTenants()
 	if m.mistakes != nil {
 		return m, m.mistakes
 	}
@@ -141,6 +142,14 @@ func (m *mount) checkTypes() {
 	}
 }
 
+func (m *mount) checkTenants() {
+	for _, name := range m.tenants {
+		if name == "" || !slices.Contains(m.scopes, name) {
+			m.fail("auth.Tenant needs a field of the user with scope:%q%s", name, suggest.Hint(name, m.scopes))
+		}
+	}
+}
+
 func (m *mount) typeOf(user any) string {
 	if varying, ok := user.(typed); ok {
 		return cmp.Or(varying.UserType(), m.plan.Name)
@@ -194,9 +203,11 @@ func (m *mount) foldAccount(user any) {
 
 // reach returns the context in which to look for a user. A model in a scope, such as
 // a tenant's, stays in it if the context has one; else the user has to be found first.
+// A scope that came with the user does not count, since a user may have no tenant.
 func (m *mount) reach(ctx context.Context) context.Context {
+	values := ambient.From(ctx)
 	for _, name := range m.scopes {
-		if _, set := ambient.From(ctx).Scope(name); !set {
+		if _, set := values.Scope(name); !set || (values.User != nil && slices.Contains(values.User.Tenants, name)) {
 			return orm.Unscoped(ctx)
 		}
 	}

@@ -136,6 +136,7 @@ func TestMistakesStopStartUp(t *testing.T) {
 		"auth.Allow needs a function for":        {accounts(auth.Allow(func(context.Context, *Admin) error { return nil }))},
 		"auth.Lifetimes takes durations":         {accounts(auth.Lifetimes(3600, 86400))},
 		"auth.Throttle takes 1 or more failures": {accounts(auth.Throttle(0, 0))},
+		`scope:"clinik": did you mean clinic?`:   {warlock.Auth[Patient]("/auth", auth.Tenant("clinik"))},
 		"exactly one primary key":                {warlock.Auth[struct{ Email string }]("/auth")},
 	} {
 		app, _ := bare(t, t.TempDir(), nil, modules...)

@@ -32,6 +32,7 @@ type settings struct {
 	loginBy               string
 	offered, omitted      Action
 	types, registrable    []string
+	tenants               []string
 	accessFor, refreshFor time.Duration
 	failures              int
 	window                time.Duration
@@ -44,6 +45,12 @@ func (s *settings) has(actions Action) bool { return s.offered&^s.omitted&action
 
 func (s *settings) fail(format string, args ...any) {
 	s.mistakes = errors.Join(s.mistakes, fmt.Errorf(format, args...))
+}
+
+// Tenant has a user bring the scope of this name, such as that of its organisation: guards and
+// [WithUser] set it to the user's own field with that scope tag. A zero value reaches no rows.
+func Tenant(scope string) Option {
+	return func(s *settings) { s.tenants = append(s.tenants, scope) }
 }
 
 // LoginBy names the field that users log in with, as clients spell it. It is email by default.

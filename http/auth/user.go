@@ -26,7 +26,7 @@ func Is(ctx context.Context, types ...string) bool {
 	return user != nil && (len(types) == 0 || slices.Contains(types, user.Type))
 }
 
-// WithUser returns a context that acts as a user, with its scope, as a job or a test may.
+// WithUser returns a context that acts as a user, with its scopes, as a job or a test may.
 // user is a record of a mounted model, or a pointer to one. Nothing is read or checked.
 func WithUser(ctx context.Context, user any) (context.Context, error) {
 	m, user, err := mountOf(ctx, user)
@@ -39,18 +39,34 @@ func WithUser(ctx context.Context, user any) (context.Context, error) {
 func (m *mount) as(ctx context.Context, user any) context.Context {
 	ctx, values := ambient.Derive(anonymous(ctx))
 	values.User, values.Unscoped = &ambient.User{Type: m.typeOf(user), ID: m.id(user), Record: user}, false
+	for _, f := range m.plan.Fields {
+		name := f.Tags.Scope
+		if !slices.Contains(m.tenants, name) {
+			continue
+		}
+		if _, set := values.Scope(name); !set {
+			values.User.Tenants = append(values.User.Tenants, name)
+		}
+		var tenant any
+		if v := value(f, user); v.IsValid() {
+			tenant = v.Interface()
+		}
+		values.SetScope(name, tenant)
+	}
 	values.SetScope(values.User.Type, values.User.ID)
 	return ctx
 }
 
-// anonymous takes away the user, and the scope that came with it.
+// anonymous takes away the user, and the scopes that came with it.
 func anonymous(ctx context.Context) context.Context {
 	user := ambient.From(ctx).User
 	if user == nil {
 		return ctx
 	}
 	ctx, values := ambient.Derive(ctx)
-	values.User, values.Scopes = nil, slices.DeleteFunc(slices.Clone(values.Scopes), func(s ambient.Scope) bool { return s.Name == user.Type })
+	values.User, values.Scopes = nil, slices.DeleteFunc(slices.Clone(values.Scopes), func(s ambient.Scope) bool {
+		return s.Name == user.Type || slices.Contains(user.Tenants, s.Name)
+	})
 	return ctx
 }
 

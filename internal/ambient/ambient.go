@@ -42,6 +42,8 @@ type User struct {
 	Type   string
 	ID     any
 	Record any
+	// Tenants names the scopes that the context has only through this user.
+	Tenants []string
 }
 
 // Scope is the value that rows of a named scope must hold.

@@ -80,7 +80,7 @@ func (b *Builder) Visible(m *model.Model, rows Rows) ([]stmt.SQL, error) {
 func (b *Builder) Scope(m *model.Model, c *model.Column) (any, error) {
 	value, _ := ambient.From(b.Ctx).Scope(c.Scope)
 	if v := column.Unwrap(value); !v.IsValid() || v.IsZero() {
-		return nil, fault.NoScope.WithCause(fmt.Errorf("%s is in the scope %s, which this context has no value for: add an auth guard, orm.WithScope or orm.Unscoped", m.Type, c.Scope))
+		return nil, fault.NoScope.WithCause(fmt.Errorf("%s is in the scope %s, which this context has no value for: add an auth guard (with auth.Tenant(%[2]q), unless that is a user type), orm.WithScope or orm.Unscoped", m.Type, c.Scope))
 	}
 	stored, err := c.Coerce(value, b.Zone())
 	if err != nil {
