@@ -89,6 +89,7 @@ func (r *Repo[T]) Restore(ctx context.Context, id any) (*T, error) {
 
 // Link adds records, by their ids, to the many-to-many relation in a Go field. Those
 // that are linked already stay. One that the context cannot see is [ErrMissingReference].
+// The ids may be given as one slice of any type.
 func (r *Repo[T]) Link(ctx context.Context, id any, relation string, related ...any) error {
 	return r.view.Link(ctx, engine.AddLinks, id, relation, related)
 }

@@ -35,6 +35,11 @@ func (v View) Link(ctx context.Context, how Linking, id any, relation string, re
 	if r.Through == nil || len(r.Base) != 1 || !slices.Equal(r.Join, r.Target.Keys[:1]) {
 		return fmt.Errorf("orm: %s is not a many-to-many relation between single keys", r.Field)
 	}
+	if len(related) == 1 {
+		if items, isList := column.Items(related[0]); isList {
+			related = items
+		}
+	}
 	conditions, err := c.byID(id)
 	if err != nil {
 		return err
