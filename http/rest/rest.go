@@ -218,5 +218,26 @@ func (m *mounted[T]) adopt() error {
 	if m.cached {
 		m.repo = m.repo.Cached()
 	}
-	return errors.Join(append(mistakes, m.findParents())...)
+	return errors.Join(append(mistakes, m.findParents(), m.checkRelations())...)
+}
+
+// checkRelations refuses input that a write would answer with but never store.
+func (m *mounted[T]) checkRelations() (err error) {
+	unsaved := m.actions & Save
+	for action := range m.replaced {
+		unsaved &^= action
+	}
+	for _, h := range m.hooks {
+		unsaved &^= h.actions
+	}
+	for _, in := range m.inputs {
+		unsaved &^= in.actions
+	}
+	for _, f := range m.plan.Fields {
+		if unsaved != 0 && f.Tags.Bun.Relation && f.Input != "" {
+			err = errors.Join(err, fmt.Errorf("%s takes input, but a write does not store relations: save it in a rest.After(rest.Save, …) hook, "+
+				`or take ids in a field with bun:"-" and Relink them there`, f))
+		}
+	}
+	return err
 }
