@@ -19,6 +19,9 @@ func Bind(d stmt.Dialect, kind Kind, stored any) stmt.SQL {
 	case kind == Int && d == stmt.Postgres:
 		// Without the cast, a number too large for the column is an error and not a mismatch.
 		return stmt.F("?::bigint", stmt.Arg(stored))
+	case kind == Int && d == stmt.SQLite:
+		// The plus keeps the planner from looking at the number, and compiling the statement anew for another.
+		return stmt.F("+?", stmt.Arg(stored))
 	case kind == Decimal && d == stmt.MySQL:
 		// MySQL compares a decimal with text as floats.
 		return stmt.F("CAST(? AS DECIMAL(65,30))", stmt.Arg(stored))
