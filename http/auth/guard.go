@@ -46,13 +46,15 @@ type entrance struct{}
 
 func identify(c *whttp.Context) error {
 	signed, _ := bearer(c.Request().Header.Get("Authorization"))
+	var err error
 	if current := sessionOf(c.Context()); current != nil && current.token == signed {
-		return nil
-	}
-	ctx, err := authenticate(c.Context(), signed)
-	if err == nil {
+		err = current.checkScopes(c.Context())
+	} else if ctx, refusal := authenticate(c.Context(), signed); refusal != nil {
+		err = refusal
+	} else {
 		c.SetContext(ctx)
-	} else if errors.Is(err, ErrTokenInvalid) {
+	}
+	if errors.Is(err, ErrTokenInvalid) {
 		c.Header().Set("WWW-Authenticate", `Bearer error="invalid_token"`)
 	}
 	return err

@@ -12,7 +12,6 @@ import (
 
 	whttp "github.com/warlock/warlock/http"
 	"github.com/warlock/warlock/http/auth/internal/throttle"
-	"github.com/warlock/warlock/internal/ambient"
 	"github.com/warlock/warlock/internal/suggest"
 	"github.com/warlock/warlock/orm"
 	"github.com/warlock/warlock/reflectx"
@@ -48,7 +47,7 @@ func newMount[T any](s *service, db *orm.DB, options []Option) (*mount, error) {
 		model: plan.Type, loginBy: "email", offered: All &^ Register, forRoutes: map[Action][]whttp.Option{},
 		accessFor: time.Hour, refreshFor: 7 * 24 * time.Hour, failures: 5, window: 15 * time.Minute,
 	}}
-	m.find = func(ctx context.Context, id any) (any, error) { return repo.Find(m.reach(ctx), id) }
+	m.find = func(ctx context.Context, id any) (any, error) { return findUser(ctx, m, repo, id) }
 	m.idText = func(user any) string { return repo.ID(user.(*T)) }
 	for _, option := range options {
 		option(&m.settings)
@@ -199,19 +198,6 @@ func (m *mount) foldAccount(user any) {
 	if v := value(m.account, user); v.IsValid() {
 		v.SetString(fold(v.String()))
 	}
-}
-
-// reach returns the context in which to look for a user. A model in a scope, such as
-// a tenant's, stays in it if the context has one; else the user has to be found first.
-// A scope that came with the user does not count, since a user may have no tenant.
-func (m *mount) reach(ctx context.Context) context.Context {
-	values := ambient.From(ctx)
-	for _, name := range m.scopes {
-		if _, set := values.Scope(name); !set || (values.User != nil && slices.Contains(values.User.Tenants, name)) {
-			return orm.Unscoped(ctx)
-		}
-	}
-	return ctx
 }
 
 // column is the name under which a field of the model is stored.

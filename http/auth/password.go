@@ -18,7 +18,9 @@ import (
 // too, which finds a row that was stored with capitals by another program.
 func (r routes[T]) findAccount(ctx context.Context, typed string) (*T, error) {
 	find := func(account string) (*T, error) {
-		user, err := r.users.FindBy(r.reach(ctx), orm.Where{r.column(ctx, r.lookup): account})
+		ctx, within := r.reach(ctx)
+		within[r.column(ctx, r.lookup)] = account
+		user, err := r.users.FindBy(ctx, within)
 		if errors.Is(err, orm.ErrNotFound) {
 			return nil, nil
 		}
@@ -83,7 +85,7 @@ func (r routes[T]) rehash(ctx context.Context, user *T, password, oldHash string
 		return hash, err
 	}
 	// Another login was first, or the password has really changed.
-	if user, err = r.users.Find(r.reach(ctx), r.id(user)); err != nil {
+	if user, err = findUser(ctx, r.mount, r.users, r.id(user)); err != nil {
 		return "", orInvalid(err)
 	}
 	if hash = text(r.password, user); !keys.CheckPassword(password, hash) {

@@ -183,6 +183,6 @@ func (r routes[T]) me(ctx context.Context, _ whttp.None) (current[T], error) {
 	if !ours {
 		return current[T]{}, ErrWrongUserType
 	}
-	user, err := r.users.Find(r.reach(ctx), r.id(user))
+	user, err := findUser(ctx, r.mount, r.users, r.id(user))
 	return current[T]{user}, orInvalid(err)
 }

@@ -75,6 +75,8 @@ type session struct {
 	user         *ambient.User
 	mount        *mount
 	login, token string
+	// scopes are those that the context had then.
+	scopes []ambient.Scope
 }
 
 type sessionKey struct{}
@@ -118,7 +120,7 @@ func authenticate(ctx context.Context, signed string) (context.Context, error) {
 		return nil, err
 	}
 	ctx = m.as(ctx, user)
-	return context.WithValue(ctx, sessionKey{}, &session{ambient.From(ctx).User, m, claims.Login, signed}), nil
+	return context.WithValue(ctx, sessionKey{}, &session{ambient.From(ctx).User, m, claims.Login, signed, ambient.From(ctx).Scopes}), nil
 }
 
 // Recheck fails once the login by which ctx was authenticated has ended, or its user
