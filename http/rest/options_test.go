@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/uptrace/bun"
 
 	"github.com/warlock/warlock"
 	whttp "github.com/warlock/warlock/http"
@@ -151,6 +152,28 @@ func TestParent(t *testing.T) {
 		{Request: "PATCH /authors/2/quotes/1", Body: `{}`, Status: 404},
 		{Request: "DELETE /authors/2/quotes", Body: `{"id":[1]}`, Status: 404},
 		{Request: "DELETE /authors/1/quotes/1"},
+	})
+}
+
+// Letter may be written only to an author named Ada.
+type Letter struct {
+	ID       int64 `bun:",pk,autoincrement" res:"id"`
+	AuthorID int64 `res:"author_id" validate:"exists_in='authors query=Reachable'"`
+}
+
+func (Letter) Reachable(_ context.Context, q *bun.SelectQuery) *bun.SelectQuery {
+	return q.Where("name = ?", "Ada")
+}
+
+func TestANestedCreateKeepsTheNarrowingOfItsParentsRule(t *testing.T) {
+	t.Parallel()
+	srv := wtest.New(t, warlock.CRUD[Author]("/authors"), warlock.CRUD[Letter]("/authors/:author/letters", rest.Parent("author", "author_id")))
+	wtest.Create(t, srv, &Author{Name: "Ada"}, &Author{Name: "Bo"})
+	srv.Run(t, []wtest.Case{
+		{Request: "POST /authors/1/letters", Body: `{}`, Status: 201},
+		{Request: "POST /authors/2/letters", Body: `{}`, Errors: []string{"author_id"}},
+		{Request: "POST /authors/2/letters", Body: `{"author_id":1}`, Errors: []string{"author_id"}},
+		{Request: "GET /authors/2/letters", Want: `{"letters":[]}`},
 	})
 }
 

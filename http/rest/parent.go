@@ -1,6 +1,7 @@
 package rest
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -23,6 +24,8 @@ type parent struct {
 	field         *reflectx.Field
 	// probe is a struct that holds only the field's exists_in rule, or nil without one.
 	probe reflect.Type
+	// narrowed says that the rule has a where= or a query=, which need a whole record.
+	narrowed bool
 }
 
 func newParent(param, column string, field *reflectx.Field) parent {
@@ -32,6 +35,7 @@ func newParent(param, column string, field *reflectx.Field) parent {
 			target := strings.TrimSuffix(rule.Lookup.Table+"."+rule.Lookup.Column, ".")
 			tag := reflect.StructTag(fmt.Sprintf("validate:%q", "exists_in="+target))
 			p.probe = reflect.StructOf([]reflect.StructField{{Name: "Parent", Type: reflect.PointerTo(field.Type), Tag: tag}})
+			p.narrowed = p.narrowed || rule.Lookup.Query != "" || len(rule.Lookup.Where) > 0
 		}
 	}
 	return p
@@ -116,6 +120,27 @@ func (k *call[T]) checkParents(record *T) error {
 		}
 	}
 	return nil
+}
+
+// checkNarrowed holds a new record to the whole of its parents' rules, which binding
+// runs only on what a body sends. The other fields' rules have had their turn.
+func (k *call[T]) checkNarrowed(ctx context.Context, record *T) error {
+	if !slices.ContainsFunc(k.parents, func(p parent) bool { return p.narrowed }) {
+		return nil
+	}
+	err := validate.Value(ctx, record)
+	failed, refused := errors.AsType[validate.Errors](err)
+	if !refused {
+		return err
+	}
+	// A failure of the record as a whole keeps its database rules from running.
+	failed = slices.DeleteFunc(failed, func(e validate.Error) bool {
+		return e.Path != "" && !slices.ContainsFunc(k.parents, func(p parent) bool { return e.Path == cmp.Or(p.field.Input, p.field.Tags.Name) })
+	})
+	if len(failed) == 0 {
+		return nil
+	}
+	return failed
 }
 
 func (k *call[T]) setParents(record *T) {

@@ -33,6 +33,9 @@ func (m *mounted[T]) create(c *whttp.Context) error {
 		return err
 	}
 
+	if err := k.checkNarrowed(c.Context(), record); err != nil {
+		return err
+	}
 	// One statement needs no transaction around it.
 	alone := !k.hooked() && k.returnList&Create == 0 && len(k.query.Include) == 0
 	answer, err := k.write(alone, func(ctx context.Context) (any, error) {
