@@ -45,6 +45,8 @@ func TestRulesOnOneValue(t *testing.T) {
 		{check[status], "required", `"live"`, `"gone"`, "v oneof"},
 		{check[[]status], "required", `[]`, `["live","gone"]`, "v.1 oneof"},
 		{check[float64], "oneof=0.5 1", `0.5`, `0.6`, "v oneof"},
+		{check[string], "tcp_addr", `"[::1]:80"`, `"]:80"`, "v tcp_addr"},
+		{check[string], "udp6_addr", `"[::1]:53"`, `"]:"`, "v udp6_addr"},
 		{check[uint16], "port", `80`, `0`, "v port"},
 		{check[decimal.Decimal], "lt=0.3", `"0.29999999999999999999"`, `0.30`, "v lt"},
 		{check[netip.Addr], "ipv4", `"10.0.0.1"`, `"::1"`, "v ipv4"},

@@ -76,10 +76,21 @@ func (t *test) delegate(s *Value, rule tags.Rule) error {
 	if err := attempt(func() { t.holds(context.Background(), reflect.New(s.Type).Elem()) }); err != nil {
 		return err
 	}
+	if rule.Name != "validateFn" {
+		t.holds = refusingPanics(t.holds)
+	}
 	if plain, slow := shortcut(rule.Name), t.holds; plain != nil && s.Type.Kind() == reflect.String {
 		t.holds = func(ctx context.Context, v reflect.Value) bool { return plain(v.String()) || slow(ctx, v) }
 	}
 	return nil
+}
+
+// refusingPanics fails a value on which one of validator's own rules panics, as tcp_addr does on "]:80".
+func refusingPanics(holds func(context.Context, reflect.Value) bool) func(context.Context, reflect.Value) bool {
+	return func(ctx context.Context, v reflect.Value) bool {
+		defer func() { _ = recover() }()
+		return holds(ctx, v)
+	}
 }
 
 func attempt(try func()) (err error) {
