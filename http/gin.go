@@ -13,7 +13,8 @@ import (
 
 // Gin makes a handler or middleware of a gin function. Next, Abort, Param,
 // FullPath, Set and Get work as they do in gin. An error given to the gin
-// context, without an answer, is answered as if it had been returned.
+// context, without an answer, is answered as if it had been returned. As in gin,
+// it does not stop the chain: middleware that refuses a request must also call Abort.
 func Gin(handler gin.HandlerFunc, options ...Option) Handler {
 	return newHandler(handler, anywhere, func(route *Route) step { return ginStep(route, handler) }, options)
 }
