@@ -85,6 +85,10 @@ func (c *Context) explain(err error) Failure {
 	if known := c.asServiceError(mapped); known != nil {
 		failure.Status, failure.Code, failure.Payload = known.Status, known.Code, known.Payload
 		failure.Message = i18n.T(c.ctx, known.Key, known.Args)
+		if known.Key == "orm.invalidValue" {
+			// Its cause says what is wrong with each value. Any other error's cause is private.
+			failure.Fields, _ = validate.Explain(c.ctx, known.Unwrap())
+		}
 		if known.RetryAfter > 0 && c.w.status == 0 {
 			c.Header().Set("Retry-After", fields.Seconds(known.RetryAfter))
 		}

@@ -119,6 +119,14 @@ func TestOwnMappingAndShapes(t *testing.T) {
 	expect(t, call(r, "POST /1 {}"), 422, `{"issues":[{"field":"name","text":"The name is required"}]}`)
 }
 
+func TestARepositorySaysWhyAValueDoesNotFit(t *testing.T) {
+	r, reason := plainRouter(), validate.Fail("integer").At("floor")
+	r.Get("/unfit", fails(errs.BadRequest("orm.invalidValue").WithCause(reason)))
+	r.Get("/other", fails(errs.BadRequest("No").WithCause(reason)))
+	expect(t, call(r, "GET /unfit"), 400, `{"errors":[{"input":"floor","error":"The floor must be a whole number"}]}`)
+	expect(t, call(r, "GET /other"), 400, `{"error":"No"}`)
+}
+
 func TestRequestID(t *testing.T) {
 	r := plainRouter()
 	id := func(headers ...string) string { return call(r, "GET /", headers...).Header().Get("X-Request-Id") }
