@@ -87,8 +87,8 @@ func shareRedis(t *testing.T, s *shop.Shop) {
 	require.NoError(t, err)
 	t.Cleanup(func() {
 		ctx, redis := context.Background(), goredis.NewClient(options)
-		for keys := redis.Scan(ctx, 0, s.Env["APP_NAME"]+":*", 1000).Iterator(); keys.Next(ctx); {
-			assert.NoError(t, redis.Del(ctx, keys.Val()).Err())
+		for key := range redis.Scan(ctx, 0, s.Env["APP_NAME"]+":*", 1000).Iterator().Vals(ctx) {
+			assert.NoError(t, redis.Del(ctx, key).Err())
 		}
 		assert.NoError(t, redis.Close())
 	})
