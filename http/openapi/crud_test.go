@@ -116,8 +116,10 @@ func TestSparse(t *testing.T) {
 
 func TestResourceObjects(t *testing.T) {
 	const objects = "|content|application/vnd.api+json|schema"
-	r, db := crud(t)
+	r, db := crud(t, rest.Route(rest.Put, openapi.Answer[Member](202, "Later"), openapi.Answer[Error](423, "Locked")))
 	d := describe(t, r, db)
+	d.is("paths|/members/{id}|put|responses|202"+objects, `{"$ref":"#ResourceDocument"}`)
+	d.is("paths|/members/{id}|put|responses|423"+objects, `{"$ref":"#ErrorDocument"}`)
 	d.is("paths|/members|get|responses|200"+objects, `{"$ref":"#CollectionDocument"}`)
 	d.is("paths|/members|post|responses|201"+objects, `{"$ref":"#ResourceDocument"}`)
 	d.is("paths|/members|delete|responses|200"+objects, `{"$ref":"#MetaDocument"}`)

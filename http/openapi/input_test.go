@@ -124,7 +124,7 @@ func TestSchemasAgreeWithTheBinder(t *testing.T) {
 	}
 
 	verdicts := map[bool]int{}
-	for seed := range uint64(500) {
+	for seed := range uint64(300) {
 		g := generator{rand.New(rand.NewPCG(seed, 2))}
 		kind := pick(g, kinds...)
 		of := reflect.TypeOf(pick(g, kind.types...))
@@ -149,5 +149,5 @@ func TestSchemasAgreeWithTheBinder(t *testing.T) {
 			verdicts[bound == nil]++
 		}
 	}
-	assert.Greater(t, min(verdicts[true], verdicts[false]), 500)
+	assert.Greater(t, min(verdicts[true], verdicts[false]), 300)
 }

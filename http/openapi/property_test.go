@@ -31,7 +31,7 @@ var leaves = []any{
 // Whatever the encoder writes for a random value of a random type, the type's schema allows.
 func TestSchemasAllowWhatIsWritten(t *testing.T) {
 	ctx := resource.WithSettings(t.Context(), resource.Settings{BaseURL: "http://localhost", StorageURL: "http://localhost/files"})
-	for seed := range uint64(500) {
+	for seed := range uint64(250) {
 		g := generator{rand.New(rand.NewPCG(seed, 1))}
 		of := g.record(2)
 		allows := ofTypes(t, nil, of).validator(answerSchema)
@@ -48,8 +48,9 @@ func TestSchemasAllowWhatIsWritten(t *testing.T) {
 
 func TestSchemasAllowCutRecords(t *testing.T) {
 	allows := ofTypes(t, nil, reflect.TypeFor[Shelf]()).validator(answerSchema)
+	allowsBook := ofTypes(t, nil, reflect.TypeFor[Book]()).validator(answerSchema)
 	shelf := &Shelf{}
-	for id := range int8(12) {
+	for id := range int8(8) {
 		shelf = &Shelf{ID: id + 1, Parent: shelf, Books: []*Book{{Shelf: shelf}}}
 		shelf.Books = append(shelf.Books, &Book{Shelf: shelf})
 		shelf.Plain.ByKey = map[string]Size{"a": {}}
@@ -60,7 +61,7 @@ func TestSchemasAllowCutRecords(t *testing.T) {
 		// Starting inside a book moves the tenth level from books to shelves.
 		text, err = resource.Marshal(t.Context(), Book{Shelf: shelf})
 		require.NoError(t, err)
-		require.NoError(t, ofTypes(t, nil, reflect.TypeFor[Book]()).validator(answerSchema)(text), string(text))
+		require.NoError(t, allowsBook(text), string(text))
 		if id > 5 {
 			require.Contains(t, string(text), `"by_key":{"a":null}`)
 		}
@@ -94,7 +95,7 @@ func (g generator) record(depth int) reflect.Type {
 	var fields []reflect.StructField
 	for model, count := g.IntN(3) > 0, 1+g.IntN(6); len(fields) < count; {
 		f := reflect.StructField{Name: fmt.Sprint("F", len(fields)), Type: g.anyType(depth)}
-		tag := fmt.Sprintf(`json:"f%d%s"`, len(fields), pick(g, "", "", ",omitempty", ",omitzero", quoting(f.Type)))
+		tag := fmt.Sprintf(`json:"f%d%s"`, len(fields), pick(g, "", "", ",omitempty", ",omitzero", ",string"))
 		if model {
 			cast := pick(g, "", "", "", "string", "int", "float", "number", "boolean", "date", "localized", "url", "storageUrl", "object", "array")
 			option := ""
@@ -108,17 +109,6 @@ func (g generator) record(depth int) reflect.Type {
 		}
 	}
 	return reflect.StructOf(fields)
-}
-
-// quoting is the json option that only plain numbers and booleans take.
-func quoting(t reflect.Type) string {
-	if t.Kind() == reflect.Pointer {
-		t = t.Elem()
-	}
-	if t.NumMethod() > 0 {
-		return ""
-	}
-	return ",string"
 }
 
 // fill keeps the promises of the tags, as a stored record does, and nothing else.

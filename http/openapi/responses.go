@@ -29,7 +29,7 @@ func (w *writer) responses(op operation) *tree.Object {
 	for _, status := range slices.Sorted(maps.Keys(more)) {
 		response := tree.Of("description", cmp.Or(more[status].description, statusText(status)))
 		if body := more[status].body; hasBody(status) && (status/100 != 3 || !isNone(body)) {
-			response.Set("content", content(jsonType, w.body(body)))
+			response.Set("content", w.mediaTypes(op, status, w.body(body)))
 		}
 		all[strconv.Itoa(status)] = response
 	}
@@ -79,13 +79,20 @@ func (w *writer) successes(op operation) map[string]*tree.Object {
 			all["304"] = tree.Of("description", statusText(http.StatusNotModified))
 		}
 	default:
-		types := content(op.ContentType, w.routeBody(op))
-		if speaksObjects(op.Route) {
-			types.Set(objectsType, tree.Of("schema", w.objectAnswer(op)))
-		}
-		success.Set("content", types)
+		success.Set("content", w.mediaTypes(op, op.Status, w.routeBody(op)))
 	}
 	return all
+}
+
+// mediaTypes offers a JSON body, and beside it resource objects where a client can get those.
+func (w *writer) mediaTypes(op operation, status int, body schema.Schema) *tree.Object {
+	types := content(jsonType, body)
+	if status >= http.StatusBadRequest && w.objects {
+		types.Set(objectsType, tree.Of("schema", w.objectErrors()))
+	} else if status < http.StatusBadRequest && speaksObjects(op.Route) {
+		types.Set(objectsType, tree.Of("schema", w.objectAnswer(op)))
+	}
+	return types
 }
 
 func (w *writer) routeBody(op operation) schema.Schema {

@@ -19,7 +19,6 @@ var (
 	rawType    = reflect.TypeFor[json.RawMessage]()
 	numberType = reflect.TypeFor[json.Number]()
 	objectType = reflect.TypeFor[resource.Object]()
-	anyType    = reflect.TypeFor[any]()
 )
 
 // selfDescribing is a type that amends its schema, as a JSON merge patch does.
