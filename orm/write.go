@@ -5,6 +5,7 @@ import (
 	"errors"
 	"reflect"
 
+	"github.com/warlock/warlock/orm/internal/column"
 	"github.com/warlock/warlock/orm/internal/engine"
 )
 
@@ -67,7 +68,15 @@ func (r *Repo[T]) Delete(ctx context.Context, id any) error {
 }
 
 // DeleteIDs is [Repo.Delete] for all the ids or none. It counts the records, so an id that repeats counts once.
+// The ids may also come as one typed slice, such as a []int64.
 func (r *Repo[T]) DeleteIDs(ctx context.Context, ids ...any) (int, error) {
+	if len(ids) == 1 {
+		// A []any is one key of several columns.
+		_, compound := ids[0].([]any)
+		if items, isList := column.Items(ids[0]); isList && !compound {
+			ids = items
+		}
+	}
 	return r.view.Delete(ctx, ids)
 }
 

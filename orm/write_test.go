@@ -174,7 +174,9 @@ func TestWritesOfMany(t *testing.T) {
 		}
 		assert.Equal(t, "2 3 4 5", ids(t, ctx, repo, orm.Query{}))
 		assert.Equal(t, 2, must(repo.DeleteIDs(ctx, 2, "3", "2")))
-		assert.Equal(t, 2, must(repo.DeleteMany(ctx, orm.Everything())))
+		assert.ErrorIs(t, repo.Delete(ctx, []int64{4}), orm.ErrNotFound)
+		assert.Equal(t, 1, must(repo.DeleteIDs(ctx, []int64{4})))
+		assert.Equal(t, 1, must(repo.DeleteMany(ctx, orm.Everything())))
 	})
 }
 
