@@ -187,7 +187,7 @@ func TestMistakesStopStartUp(t *testing.T) {
 		"rest.After names a route on which it would never run":                 warlock.CRUD[Book]("/b", rest.After(rest.List, nothing)),
 		"rest.Replace takes one route":                                         warlock.CRUD[Author]("/a", rest.Replace(rest.Update, staffOnly)),
 		":author narrows nothing":                                              warlock.CRUD[Author]("/:author/friends"),
-		"did you mean author_id?":                                              warlock.CRUD[Quote]("/:a/quotes", rest.Parent("a", "autor_id")),
+		"did you mean author_id?":                                              warlock.CRUD[Quote]("/:a/quotes", rest.Parent("a", "authr_id")),
 		"the path has no parameter :b":                                         warlock.CRUD[Author]("/a", rest.Parent("b", "name")),
 	} {
 		app := warlock.New(warlock.Config(config.FromMap(map[string]string{"APP_ENV": "production"}).WithRoot(t.TempDir())))
