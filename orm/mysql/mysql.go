@@ -42,6 +42,9 @@ func parse(text string) (backend.Source, error) {
 		return backend.Source{}, err
 	}
 	options := u.Query()
+	if options.Has("strict") { // The driver panics on it.
+		return backend.Source{}, errors.New("its query string: remove strict, since every session is strict")
+	}
 	socket := options.Get("socket")
 	options.Del("socket")
 	options.Del("collation")
@@ -80,10 +83,14 @@ func parse(text string) (backend.Source, error) {
 
 func newConnector(config *mysql.Config) (driver.Connector, error) {
 	inner, err := mysql.NewConnector(config)
-	return connector{inner}, err
+	return connector{inner, config.Timeout}, err
 }
 
-type connector struct{ driver.Connector }
+type connector struct {
+	driver.Connector
+	// timeout covers the greeting and the login too. The driver's own ends with the dial.
+	timeout time.Duration
+}
 
 // bun's literals need backslash escapes, and a zero time is the year 1.
 var sessionSetup = [...]string{
@@ -92,6 +99,8 @@ var sessionSetup = [...]string{
 }
 
 func (c connector) Connect(ctx context.Context) (driver.Conn, error) {
+	ctx, cancel := context.WithTimeout(ctx, c.timeout)
+	defer cancel()
 	conn, err := c.Connector.Connect(ctx)
 	if err != nil {
 		return nil, err
