@@ -17,6 +17,8 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"sync"
@@ -85,8 +87,9 @@ type connector struct {
 }
 
 func (c *connector) setDefault(option, value string) {
-	pragmas := strings.Join(c.options["_pragma"], " ")
-	if !c.options.Has(option) && !strings.Contains(pragmas, option[1:]) {
+	// The driver applies an option after the pragmas, so it would undo one of the same name.
+	pragma := regexp.MustCompile(`(?i)\b` + option[1:] + `\b`)
+	if !c.options.Has(option) && !slices.ContainsFunc(c.options["_pragma"], pragma.MatchString) {
 		c.options.Set(option, value)
 	}
 }
