@@ -78,6 +78,8 @@ func TestMistakesInRules(t *testing.T) {
 		{check[string], "email=true", "takes no value"},
 		{check[string], "required=true", "required takes no value"},
 		{check[string], "startswith", "needs a value"},
+		{check[string], "postcode_iso3166_alpha2=UK", "needs a country's two capitals"},
+		{check[string], "postcode_iso3166_alpha2=us", "needs a country's two capitals"},
 		{check[string], "spicedb=nothing", "spicedb=nothing: "},
 		{check[string], "unique", "use unique_in=table"},
 		{check[[]struct{ SKU int }], "unique=Sku", "did you mean SKU?"},

@@ -57,6 +57,9 @@ func (t *test) delegate(s *Value, rule tags.Rule) error {
 		return fmt.Errorf("needs a value: write %s=…", rule.Name)
 	case !needs && rule.Param != "" && !listed(mayTakeParam, rule.Name):
 		return fmt.Errorf("takes no value: write %s alone", rule.Name)
+	case rule.Name == "postcode_iso3166_alpha2" && library().Var(rule.Param, "iso3166_1_alpha2") != nil:
+		// validator would refuse every value.
+		return errors.New("needs a country's two capitals by ISO 3166, such as GB")
 	}
 
 	if rule.Name == "datetime" {
