@@ -10,9 +10,10 @@ import (
 	"errors"
 	"fmt"
 	"reflect"
-	"regexp"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/warlock/warlock/orm"
 	"github.com/warlock/warlock/orm/internal/engine"
@@ -79,7 +80,10 @@ type direction struct {
 
 func (v version) String() string { return v.module + "/" + v.name }
 
-var goodName = regexp.MustCompile(`^[^\pC]{1,190}$`)
+func isGoodName(name string) bool {
+	const longest = 190
+	return name != "" && utf8.RuneCountInString(name) <= longest && !strings.ContainsFunc(name, func(r rune) bool { return unicode.Is(unicode.C, r) })
+}
 
 // migrations returns all of them in the order in which they run.
 func (m *Migrator) migrations() (all []version, err error) {
@@ -87,7 +91,7 @@ func (m *Migrator) migrations() (all []version, err error) {
 	for _, module := range m.modules {
 		for _, migration := range module.Migrations {
 			v, err := compile(m.db.Dialect(), module.Name, migration)
-			if !goodName.MatchString(v.module) || !goodName.MatchString(v.name) {
+			if !isGoodName(v.module) || !isGoodName(v.name) {
 				err = errors.Join(err, errors.New("it and its module each need a Name of at most 190 characters"))
 			}
 			if slices.ContainsFunc(all, func(other version) bool { return other.String() == v.String() }) {

@@ -8,9 +8,10 @@ import (
 	"fmt"
 	"math"
 	"path"
-	"regexp"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/warlock/warlock/internal/suggest"
 	"github.com/warlock/warlock/orm"
@@ -53,7 +54,10 @@ func (s *Seeder) Err() error {
 	return err
 }
 
-var goodName = regexp.MustCompile(`^[^\pC]{1,190}$`)
+func isGoodName(name string) bool {
+	const longest = 190
+	return name != "" && utf8.RuneCountInString(name) <= longest && !strings.ContainsFunc(name, func(r rune) bool { return unicode.Is(unicode.C, r) })
+}
 
 // choose returns the seeds that match a pattern, or without any all, with those
 // that they depend on, in the order in which they run.
@@ -61,7 +65,7 @@ func (s *Seeder) choose(patterns []string) ([]Seed, error) {
 	w := walk{seeds: s.seeds}
 	for _, seed := range s.seeds {
 		switch {
-		case !goodName.MatchString(seed.Name) || seed.Run == nil:
+		case !isGoodName(seed.Name) || seed.Run == nil:
 			w.fail("seed %q needs a Name of at most 190 characters, and a Run", seed.Name)
 		case slices.Contains(w.names, seed.Name):
 			w.fail("seed %q is there twice", seed.Name)
