@@ -3,12 +3,19 @@ version: "2"
 run:
   timeout: 20m
 
+issues:
+  max-same-issues: 0
+
 formatters:
   enable: [gofmt]
 
 linters:
   default: standard
   enable: [bodyclose, copyloopvar, depguard, errorlint, misspell, nolintlint, rowserrcheck, unconvert, usestdlibvars]
+  exclusions:
+    rules:
+      # Tests misspell on purpose, to check the suggestions.
+      - { path: _test\.go, linters: [misspell] }
   settings:
     nolintlint:
       require-explanation: true

@@ -1,6 +1,7 @@
 package telemetry_test
 
 import (
+	"net/http"
 	"net/http/httptest"
 	"testing"
 
@@ -20,7 +21,7 @@ func BenchmarkRequest(b *testing.B) {
 		if options != nil {
 			require.NoError(b, telemetry.Instrument(r, nil, options...))
 		}
-		req := httptest.NewRequest("GET", "/products/7", nil)
+		req := httptest.NewRequest(http.MethodGet, "/products/7", nil)
 		b.Run(name, func(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {

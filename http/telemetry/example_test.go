@@ -3,6 +3,7 @@ package telemetry_test
 import (
 	"fmt"
 	"log"
+	"net/http"
 	"net/http/httptest"
 
 	sdktrace "go.opentelemetry.io/otel/sdk/trace"
@@ -22,7 +23,7 @@ func Example() {
 		log.Fatal(err)
 	}
 
-	r.ServeHTTP(httptest.NewRecorder(), httptest.NewRequest("GET", "/products/7", nil))
+	r.ServeHTTP(httptest.NewRecorder(), httptest.NewRequest(http.MethodGet, "/products/7", nil))
 	fmt.Println(spans.GetSpans()[0].Name)
 	// Output: GET /products/:id
 }

@@ -17,7 +17,7 @@ import (
 	"github.com/warlock/warlock/reflectx"
 )
 
-// Omit, returned as a resolver function's error, removes the property: it
+// Omit removes the property when a resolver function returns it as its error: it
 // becomes zero, and on the way out its key is left out.
 var Omit = errors.New("resolve: omit the property") //nolint:staticcheck // A signal, like fs.SkipDir, and no failure.
 

@@ -79,7 +79,7 @@ func (p Project) Release(ctx context.Context, r *Release) error {
 		r.Version = p.describe(ctx)
 	}
 	if !versionForm.MatchString(r.Version) {
-		return fmt.Errorf("%q is not a version: use up to 128 letters, digits and . + - _ / @ ~ :", r.Version)
+		return fmt.Errorf("%q is not a version: use letters, digits and . + - _ / @ ~ : up to 128 characters", r.Version)
 	}
 	for _, tag := range r.Tags {
 		if !tagForm.MatchString(tag) {

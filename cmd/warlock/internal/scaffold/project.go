@@ -41,7 +41,7 @@ func Locate(target, modulePath string, isStandard func(path string) bool) (proje
 	case gomodule.CheckImportPath(p.Module) != nil || !projectName.MatchString(p.Name()):
 		return p, fmt.Errorf("%q cannot name a Go module: use ASCII letters, digits, - and _, or give the path with --module", p.Module)
 	case p.Module == project.Framework || isStandard(first) || slices.Contains([]string{"all", "go", "main", "std", "tool", "toolchain", "work"}, first):
-		return p, fmt.Errorf("Go has its own use for the name %s: choose another, or give a path such as --module example.com/%[1]s", first) //nolint:staticcheck // Go is a name.
+		return p, fmt.Errorf("Go has its own use for the name %s: choose another, or give a path such as --module example.com/%[1]s", first)
 	}
 	return p, nil
 }
