@@ -16,7 +16,7 @@ import (
 func NewServer(maxMessage int64, heartbeat time.Duration) *sio.Server {
 	options := sio.DefaultServerOptions()
 	options.SetParser(exactParser{parser.NewParser()})
-	options.SetTransports(types.NewSet[engine.TransportCtor](&pollingBuilder{}, engine.WebSocket))
+	options.SetTransports(types.NewSet[engine.TransportCtor](&pollingBuilder{}, &webSocketBuilder{}))
 	options.SetHttpCompression(nil)
 	options.SetMaxHttpBufferSize(maxMessage)
 	options.SetPingInterval(heartbeat)
@@ -41,6 +41,17 @@ func Settle(socket *sio.Socket, next func()) {
 		socket.Enqueue(func() { close(settled) })
 	})
 	<-settled
+}
+
+type webSocketBuilder struct{ transports.WebSocketBuilder }
+
+// New leaves the transport as the connection's only writer. When a client hangs up
+// during its handshake, the library would write a refusal beside the open packet.
+func (*webSocketBuilder) New(request *types.HttpContext) transports.Transport {
+	transport := transports.NewWebSocket(request)
+	request.Websocket = nil
+	request.Flush()
+	return transport
 }
 
 // pollingBuilder never makes the JSONP transport, which pages of any origin could read.
