@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -20,7 +21,7 @@ import (
 
 // TestInstall gets the tool and the library as a user would, outside the checkout:
 //
-//	go test -tags install -run TestInstall -timeout 30m ./cmd/warlock
+//	go test -tags install -run TestInstall -timeout 40m ./cmd/warlock
 //
 // Its made-up versions go into a module cache of its own, for which the real one is the proxy.
 func TestInstall(t *testing.T) {
@@ -76,7 +77,9 @@ func install(t *testing.T, sh shell, version string) {
 	const address = `(http://127\.0\.0\.1:\d+)\D`
 
 	first := sh.in(t, "first")
-	tooltest.Write(t, first.dir, "main.go", tooltest.Read(t, "testdata/first", "main.go"))
+	program := regexp.MustCompile("(?s)```go\r?\n(package main.*?)```").FindStringSubmatch(tooltest.Read(t, "../..", "README.md"))
+	require.NotNil(t, program, "the README has no program")
+	tooltest.Write(t, first.dir, "main.go", program[1])
 	first.run("go mod init first")
 	first.run("go get " + project.Framework)
 	first.run("go build -o first.exe")

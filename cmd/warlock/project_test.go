@@ -69,8 +69,9 @@ func generateEverything(sh shell) {
 
 func generateDifference(sh shell) {
 	sh.replace("products/review.go", "Stars", "Rating")
-	sh.run("warlock generate.migration products/review --rename stars:rating --add legacy:int,code:string?:unique --timestamps")
+	sh.run("warlock gen.mig products/review --add legacy:int")
 	sh.run("warlock gen.mig products/review --drop legacy")
+	sh.run("warlock generate.migration products/review --rename stars:rating --add code:string?:unique --timestamps")
 	sh.replace("products/product.go", "\tCreatedAt ", "\tStock int `res:\"stock\" validate:\"gte=0\"`\n\tCreatedAt ")
 	sh.run("gofmt -w products/product.go products/review.go")
 

@@ -55,8 +55,10 @@ func (n name) Go() string {
 func capital(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
 
 func (n name) pkg() string    { return strings.Join(n, "") }
-func (n name) plural() name   { return n.withLast(naming.Plural) }
 func (n name) singular() name { return n.withLast(inflection.Singular) }
+
+// plural goes by way of the singular, or people would become peoples.
+func (n name) plural() name { return n.singular().withLast(naming.Plural) }
 
 func (n name) withLast(inflect func(string) string) name {
 	changed := slices.Clone(n)

@@ -53,6 +53,9 @@ func TestNames(t *testing.T) {
 		require.NoError(t, err)
 		assert.Equal(t, []string{"OrderItem", "orderitems", "order-items"}, []string{n.Go(), n.plural().pkg(), n.plural().Kebab()}, text)
 	}
+	for word, plural := range map[string]string{"people": "people", "status": "statuses", "address": "addresses", "categories": "categories", "s": "s"} {
+		assert.Equal(t, name{plural}, name{word}.plural())
+	}
 	for text, file := range map[string]string{
 		"person": "person.go", "lab-test": "lab_test_model.go", "store-windows": "store_windows_model.go", "robot-arm": "robot_arm_model.go", "seed": "seed_model.go",
 	} {
