@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/warlock/warlock"
+	"github.com/warlock/warlock/http/middleware"
 	"github.com/warlock/warlock/http/rest"
 	"github.com/warlock/warlock/i18n"
 	"github.com/warlock/warlock/orm"
@@ -81,7 +82,10 @@ func fillItems(db *orm.DB, n int) error {
 
 func pageSuite() error {
 	const query = "?category_id=7&price_min=20000&sort=-price&include=category&limit=20"
-	modules := []warlock.Module{warlock.CRUD[Item]("/items"), warlock.CRUD[Item]("/cached", rest.Cached())}
+	modules := []warlock.Module{
+		warlock.CRUD[Item]("/items"), warlock.CRUD[Item]("/cached", rest.Cached()),
+		warlock.CRUD[Item]("/kept", rest.Use(rest.List, middleware.Cache(time.Hour))),
+	}
 	for _, on := range databases("PostgreSQL") {
 		err := withApp(on, modules, func(app *warlock.App, url string) error {
 			if err := fillItems(app.DB(), size(100000)); err != nil {
@@ -99,7 +103,9 @@ func pageSuite() error {
 				underLoad(fmt.Sprintf("A page of 20 from 100,000 rows, over loopback, on %s", on.name),
 					overLoopback("Warlock", ours.URL+"/items"+query), overLoopback("gin and bun, by hand", theirs.URL+"/items"+query)),
 				compete(fmt.Sprintf("The same page in process, on %s", on.name),
-					inProcess("Cached()", app.Handler(), http.MethodGet, "/cached"+query, ""), inProcess("Uncached", app.Handler(), http.MethodGet, "/items"+query, "")),
+					inProcess("Cached()", app.Handler(), http.MethodGet, "/cached"+query, ""),
+					inProcess("Uncached", app.Handler(), http.MethodGet, "/items"+query, ""),
+					inProcess("middleware.Cache", app.Handler(), http.MethodGet, "/kept"+query, "")),
 				closeDB(),
 			)
 		})

@@ -4,6 +4,7 @@ import (
 	"reflect"
 
 	"github.com/warlock/warlock/reflectx/internal/mem"
+	"github.com/warlock/warlock/reflectx/resource/internal/jsonout"
 	"github.com/warlock/warlock/tags"
 )
 
@@ -38,6 +39,7 @@ func (c *compiler) list(t reflect.Type, element style, dropAbsent, nilIsAbsent b
 	if t.Kind() == reflect.Array {
 		length = t.Len()
 	}
+	words := c.codec(t.Elem(), element).op == opString
 	var model *codec
 	indirect := t.Elem().Kind() == reflect.Pointer
 	if target := t.Elem(); element.cast == tags.CastNone && isModel(target) {
@@ -63,6 +65,12 @@ func (c *compiler) list(t reflect.Type, element style, dropAbsent, nilIsAbsent b
 			}
 		}
 		start := len(b)
+		if words {
+			for i := range uintptr(n) {
+				b = jsonout.String(append(b, ','), *mem.As[string](p.Add(i * size)))
+			}
+			return enclose(b, start, '[', ']')
+		}
 		for i := 0; i < n && e.err == nil; i++ {
 			comma := len(b)
 			if b = encode(e, append(b, ','), p.Add(uintptr(i)*size)); len(b) > comma+1 {

@@ -17,9 +17,9 @@ import (
 
 func TestStringAgreesWithTheStandardLibrary(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 1))
-	odd := []string{`"`, `\`, "\n", "\x00", "\x1f", "\x7f", " ", "!", "]", "<&>", "ق", "€", "😀", "\xff", "\xd9", "\xa2", "\xdc", "\u2028"}
-	for range 20000 {
-		s := strings.Repeat("a", random.IntN(20))
+	odd := []string{`"`, `\`, "\n", "\x00", "\x1f", "\x7f", " ", "!", "]", "<&>", "ق", "€", "😀", "\xff", "\xd9", "\xa2", "\xdc", "\u2028", "\xc0\x80", "\xc1\xbf", "\xc2\x80", "\xed\xa0\x80"}
+	for range 60000 {
+		s := strings.Repeat([]string{"a", "ق", "aж"}[random.IntN(3)], random.IntN(20))
 		for range random.IntN(3) {
 			at := random.IntN(len(s) + 1)
 			s = s[:at] + odd[random.IntN(len(odd))] + s[at:]

@@ -6,6 +6,8 @@ import (
 	"encoding/binary"
 	"slices"
 	"unicode/utf8"
+
+	"github.com/warlock/warlock/reflectx/internal/mem"
 )
 
 const (
@@ -47,7 +49,7 @@ func String(b []byte, s string) []byte {
 		seen = uint64(s[0]) | uint64(s[n/2])<<8 | uint64(s[n-1])<<16 | 'a'*0x0101010101000000
 		escapes = escaped(seen)
 	}
-	if escapes&highs == 0 && (seen&highs == 0 || utf8.ValidString(s)) {
+	if escapes&highs == 0 && (seen&highs == 0 || isUTF8(s)) {
 		return b[:start+n+2]
 	}
 	return append(Escape(append(b, '"'), s), '"')
@@ -122,7 +124,7 @@ func Requote(b []byte, quote int) []byte {
 		w := binary.LittleEndian.Uint64(rest)
 		seen, escapes = seen|w, escapes|escaped(w)
 	}
-	if escapes&highs != 0 || (seen&highs != 0 && !utf8.Valid(text)) {
+	if escapes&highs != 0 || (seen&highs != 0 && !isUTF8(mem.String(text))) {
 		return String(b[:quote], string(text))
 	}
 	return append(b, '"')
