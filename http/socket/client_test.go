@@ -82,7 +82,10 @@ func fetch(ctx context.Context, to target, method string, body io.Reader) (strin
 	if req.Close = true; to.Header != nil {
 		req.Header = to.Header
 	}
-	answer, err := (&http.Transport{}).RoundTrip(req)
+	// A cancelled poll would leave a connection that the HTTP server's Stop waits for.
+	transport := &http.Transport{}
+	defer transport.CloseIdleConnections()
+	answer, err := transport.RoundTrip(req)
 	if err != nil {
 		return "", err
 	}
