@@ -247,6 +247,11 @@ func Mail(options ...mail.Option) Option {
 	return Option{func(o *core.Options) { o.Mail = append(o.Mail, options...) }}
 }
 
+// Broker passes options to [broker.Open].
+func Broker(options ...broker.Option) Option {
+	return Option{func(o *core.Options) { o.Broker = append(o.Broker, options...) }}
+}
+
 // Crypt passes options to [crypt.New].
 func Crypt(options ...crypt.Option) Option {
 	return Option{func(o *core.Options) { o.Crypt = append(o.Crypt, options...) }}

@@ -37,12 +37,13 @@ type Config struct {
 
 	// RevealErrors sends the text and stack of unexpected errors. It is for development only.
 	RevealErrors bool
-	// ErrorMappers translate errors before they are answered; see [Router.MapErrors].
-	ErrorMappers []func(error) error
 	// Validation renames the parts of the answer to invalid input.
 	Validation ValidationShape
 	// WriteError replaces the shape of every error.
 	WriteError ErrorWriter
+
+	// mappers are here so that a router made from this one's Config, as for sockets, has them too.
+	mappers []func(error) error
 }
 
 // ValidationShape is the status and keys of {"errors":[{"input":…,"error":…}]},

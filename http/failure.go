@@ -47,7 +47,7 @@ const statusClientGone = 499
 // that returns another error, usually one of package errs, replaces it.
 func (r *Router) MapErrors(mapper func(err error) error) {
 	if r.core.open("an error mapper") {
-		r.core.config.ErrorMappers = append(slices.Clip(r.core.config.ErrorMappers), mapper)
+		r.core.config.mappers = append(slices.Clip(r.core.config.mappers), mapper)
 	}
 }
 
@@ -121,7 +121,7 @@ func (c *Context) mapError(err error) (mapped error) {
 			c.logError("an error mapper failed", newPanicError(value))
 		}
 	}()
-	for _, mapper := range c.core.config.ErrorMappers {
+	for _, mapper := range c.core.config.mappers {
 		if mapped = mapper(err); mapped != nil && !errors.Is(err, mapped) {
 			return mapped
 		}

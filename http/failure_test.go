@@ -88,7 +88,8 @@ func TestOwnMappingAndShapes(t *testing.T) {
 			return c.Bytes(f.Status, "text/plain", fmt.Append(nil, label, ": ", f.Message, len(f.Fields)))
 		}
 	}
-	r, _ := newRouter(whttp.Config{WriteError: writer("app"), ErrorMappers: []func(error) error{func(err error) error { return err }}})
+	r, _ := newRouter(whttp.Config{WriteError: writer("app")})
+	r.MapErrors(func(err error) error { return err })
 	r.MapErrors(func(err error) error {
 		if errors.Is(err, fs.ErrNotExist) {
 			return errs.NotFound("Gone")

@@ -12,6 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	whttp "github.com/warlock/warlock/http"
+	"github.com/warlock/warlock/internal/ambient"
 )
 
 func TestMatching(t *testing.T) {
@@ -134,9 +135,9 @@ func TestHeadOptionsAndWrongMethod(t *testing.T) {
 
 func TestResourceChain(t *testing.T) {
 	r := plainRouter()
-	r.Group("/v1").Resource("/posts", marks("posts")).
-		List(says("list")).Show(says("show")).Create(returns(1)).Update(says("update")).Patch(says("patch")).
-		Destroy(says("destroy"), whttp.Name("remove")).
+	r.Group("/v1").Collection("/posts", marks("posts")).
+		List(says("list")).Show(says("show")).Create(returns(1)).Put(says("update")).Patch(says("patch")).
+		DeleteOne(says("destroy"), whttp.Name("remove")).
 		Nest("/:post/comments").Show(says("comment"))
 	require.NoError(t, r.Build())
 
@@ -146,7 +147,7 @@ func TestResourceChain(t *testing.T) {
 	}
 	assert.Equal(t, []string{
 		"GET /v1/posts v1.posts.list", "GET /v1/posts/:id v1.posts.show", "POST /v1/posts v1.posts.create",
-		"PUT /v1/posts/:id v1.posts.update", "PATCH /v1/posts/:id v1.posts.patch", "DELETE /v1/posts/:id remove",
+		"PUT /v1/posts/:id v1.posts.put", "PATCH /v1/posts/:id v1.posts.patch", "DELETE /v1/posts/:id remove",
 		"GET /v1/posts/:post/comments/:id v1.posts.comments.show",
 	}, got)
 	expect(t, call(r, "POST /v1/posts"), 201, "1")
@@ -162,7 +163,7 @@ func TestNamedURLs(t *testing.T) {
 	admin.Get("/unnamed", says("none"))
 	r.Get("/files/*path", says("file"), whttp.Name("file"))
 	r.Post("/users", whttp.Func(func(c *whttp.Context) error {
-		link, err := whttp.URL(c.Context(), "admin.user", "a/b c")
+		link, err := whttp.Path(c.Context(), "admin.user", "a/b c")
 		if err != nil {
 			return err
 		}
@@ -170,16 +171,25 @@ func TestNamedURLs(t *testing.T) {
 	}))
 	require.NoError(t, r.Build())
 
-	path, err := r.Path("file", "a b/c?.txt")
+	app := &ambient.App{}
+	ambient.Provide(app, r)
+	ctx := ambient.WithApp(t.Context(), app)
+	path, err := whttp.Path(ctx, "file", "a b/c?.txt")
 	require.NoError(t, err)
 	assert.Equal(t, "/files/a%20b/c%3F.txt", path)
-	_, err = r.Path("admin.usr", 1)
+	_, err = whttp.URL(ctx, "file", "a")
+	assert.ErrorContains(t, err, "BASE_URL")
+	app.BaseURL = "https://shop.example/api"
+	link, err := whttp.URL(ctx, "admin.user", "a b")
+	require.NoError(t, err)
+	assert.Equal(t, "https://shop.example/api/admin/users/a%20b", link)
+	_, err = whttp.Path(ctx, "admin.usr", 1)
 	assert.ErrorContains(t, err, "did you mean admin.user?")
-	_, err = r.Path("admin.user")
+	_, err = whttp.Path(ctx, "admin.user")
 	assert.ErrorContains(t, err, "it takes 1 parameters [id], and got 0")
-	_, err = r.Path("admin.user", "..")
+	_, err = whttp.Path(ctx, "admin.user", "..")
 	assert.ErrorContains(t, err, `id cannot be ".."`)
-	_, err = whttp.URL(t.Context(), "file")
+	_, err = whttp.Path(t.Context(), "file")
 	assert.ErrorContains(t, err, "needs the context")
 
 	expect(t, call(r, "POST /users/"), 200, "/admin/users/a%2Fb%20c /users")

@@ -2,7 +2,6 @@ package whttp
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"maps"
 	"net/url"
@@ -11,11 +10,38 @@ import (
 
 	"github.com/warlock/warlock/internal/ambient"
 	"github.com/warlock/warlock/internal/suggest"
+	"github.com/warlock/warlock/reflectx/resource"
 )
 
-// Path is the path of a named route inside the router, with params in their
-// order, encoded. It needs [Router.Build]. resource.URL makes it absolute.
-func (r *Router) Path(name string, params ...any) (string, error) {
+// Path is the path of a named route behind [Prefix], with params in their order,
+// encoded: what a client of this request must ask for, as in a Location header.
+func Path(ctx context.Context, name string, params ...any) (string, error) {
+	path, err := pathOf(ctx, name, params)
+	if err != nil {
+		return "", err
+	}
+	return Prefix(ctx) + path, nil
+}
+
+// URL is the absolute address of a named route, as for a link in a mail. It starts
+// with BASE_URL, never with the Host header, which a client could forge.
+func URL(ctx context.Context, name string, params ...any) (string, error) {
+	path, err := pathOf(ctx, name, params)
+	if err != nil {
+		return "", err
+	}
+	return resource.URL(ctx, path)
+}
+
+// pathOf is the path of a named route inside the router: the request's, or else the app's.
+func pathOf(ctx context.Context, name string, params []any) (string, error) {
+	r, _ := ambient.Service[*Router](ctx)
+	if x := exchangeOf(ctx); x != nil {
+		r = x.core.top
+	}
+	if r == nil {
+		return "", fmt.Errorf("a link to route %q needs the context of a request or of an app", name)
+	}
 	route := r.core.named[name]
 	if route == nil {
 		return "", fmt.Errorf("no route is named %q%s", name, suggest.Hint(name, slices.Sorted(maps.Keys(r.core.named))))
@@ -29,23 +55,6 @@ func (r *Router) Path(name string, params ...any) (string, error) {
 		return "", fmt.Errorf("the route %s (%s): %w", name, route, err)
 	}
 	return path, nil
-}
-
-// URL is [Router.Path] behind [Prefix]: what a client of this request must ask
-// for, fit for Location and for links. Outside a request it uses the app's router.
-func URL(ctx context.Context, name string, params ...any) (string, error) {
-	router, _ := ambient.Service[*Router](ctx)
-	if x := exchangeOf(ctx); x != nil {
-		router = x.core.top
-	}
-	if router == nil {
-		return "", errors.New("whttp.URL needs the context of a request or of an app")
-	}
-	path, err := router.Path(name, params...)
-	if err != nil {
-		return "", err
-	}
-	return Prefix(ctx) + path, nil
 }
 
 // Prefix is the path under which clients reach the router, without a trailing

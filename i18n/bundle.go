@@ -98,9 +98,6 @@ func checkLocale(code string) (string, error) {
 // DefaultLocale is the locale of a request that names none.
 func (b *Bundle) DefaultLocale() string { return b.locale }
 
-// Offered lists the locales that a client can choose. It is empty when any is welcome.
-func (b *Bundle) Offered() []string { return slices.Clone(b.offered) }
-
 // Messages are shaped like a message file: each value is a text, a map of plural
 // forms ("zero", "one", "two", "few", "many", "other") or a map of further keys.
 type Messages map[string]any
@@ -125,7 +122,7 @@ func (b *Bundle) Add(code string, messages Messages) error {
 // The error names each faulty file with the cause, and then nothing is added.
 func (b *Bundle) Load(fsys fs.FS) error {
 	familiar := slices.Collect(maps.Keys(builtinShelves()))
-	for _, locale := range append(b.Offered(), b.locale) {
+	for _, locale := range append(slices.Clone(b.offered), b.locale) {
 		familiar = append(familiar, langtag.Language(locale))
 	}
 	return b.add(msgfile.Read(fsys, familiar))
@@ -146,7 +143,7 @@ func (b *Bundle) add(tables map[string]catalog.Table, err error) error {
 // that messages were added to. A locale that lacks nothing is left out.
 func (b *Bundle) Missing() map[string][]string {
 	all := b.state.Load().shelves
-	locales := append(b.Offered(), b.locale)
+	locales := append(slices.Clone(b.offered), b.locale)
 	keys := slices.Collect(maps.Keys(all[english].builtin()))
 	for locale, s := range all {
 		keys = slices.AppendSeq(keys, maps.Keys(s.added))

@@ -13,12 +13,11 @@ import (
 
 func TestNewBundle(t *testing.T) {
 	assert.Equal(t, "en", newBundle(t, i18n.Default("")).DefaultLocale())
-	assert.Empty(t, newBundle(t).Offered())
 
 	codes := []string{"pt_br", "AR"}
 	bundle := newBundle(t, i18n.Offer(codes...))
 	assert.Equal(t, "pt-BR", bundle.DefaultLocale())
-	assert.Equal(t, []string{"pt-BR", "ar"}, bundle.Offered())
+	assert.Equal(t, "ar", bundle.Detect(request("/", "Locale", "ar")))
 	assert.Equal(t, []string{"pt_br", "AR"}, codes)
 
 	_, err := i18n.NewBundle(i18n.Default("english"), i18n.Offer("ar", "zz"))

@@ -120,6 +120,6 @@ func FuzzDetect(f *testing.F) {
 		r := request("/", "Locale", named, accept, accepted)
 		r.URL.RawQuery = query
 		assert.Regexp(t, clean, open.Detect(r))
-		assert.Contains(t, restricted.Offered(), restricted.Detect(r))
+		assert.Contains(t, []string{"en", "en-GB", "ar"}, restricted.Detect(r))
 	})
 }

@@ -18,7 +18,6 @@ import (
 	"github.com/warlock/warlock/kit/cache"
 	"github.com/warlock/warlock/kit/crypt"
 	"github.com/warlock/warlock/orm/internal/engine"
-	"github.com/warlock/warlock/reflectx/validate"
 )
 
 // DB is a pool of connections with its models and their hooks. It is safe for concurrent use.
@@ -120,8 +119,3 @@ func (db *DB) Bun(ctx context.Context) bun.IDB { return db.engine().Bun(ctx) }
 // Observe adds a hook that sees every statement. Those of repositories come
 // with placeholders, and without their values.
 func (db *DB) Observe(hook bun.QueryHook) { db.engine().Observe(hook) }
-
-// Finder makes the DB a [validate.Database], which answers unique_in and exists_in.
-func (db *DB) Finder(lookup validate.Lookup) (validate.Finder, error) {
-	return db.engine().Finder(lookup)
-}

@@ -40,8 +40,8 @@ type Hooks[T any] struct {
 	Query *resolve.Resolver[T]
 }
 
-// Attach adds hooks to the model, for every repository of this database. Those of several calls run in turn.
-func (r *Repo[T]) Attach(h Hooks[T]) {
+// Hook adds hooks to the model, for every repository of this database. Those of several calls run in turn.
+func (r *Repo[T]) Hook(h Hooks[T]) {
 	var hooks engine.Hooks
 	for event, hook := range map[engine.Event]func(context.Context, *T) error{
 		engine.BeforeSave: h.BeforeSave, engine.AfterSave: h.AfterSave,

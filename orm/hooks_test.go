@@ -30,7 +30,7 @@ func TestHooks(t *testing.T) {
 		note := func(name string) func(context.Context, *entry) error {
 			return func(_ context.Context, e *entry) error { log = append(log, fmt.Sprint(name, e.ID)); return nil }
 		}
-		orm.NewRepo[entry](db).Attach(orm.Hooks[entry]{
+		orm.NewRepo[entry](db).Hook(orm.Hooks[entry]{
 			BeforeSave: note("saving"), AfterSave: note("saved"), BeforeCreate: note("creating"), AfterCreate: note("created"),
 			BeforeDelete: note("deleting"), AfterDelete: note("deleted"),
 			BeforeUpdate: func(_ context.Context, e, _ *entry) error { e.Price *= 10; return nil },
@@ -52,7 +52,7 @@ func TestHooks(t *testing.T) {
 
 		create(t, ctx, db, make([]entry, 501)...)
 		veto := true
-		repo.Attach(orm.Hooks[entry]{AfterDelete: func(ctx context.Context, e *entry) error {
+		repo.Hook(orm.Hooks[entry]{AfterDelete: func(ctx context.Context, e *entry) error {
 			if e.ID == 3 {
 				require.NoError(t, audit.Create(ctx, &item{ID: e.ID}))
 			}
@@ -67,7 +67,7 @@ func TestHooks(t *testing.T) {
 		veto = false
 		assert.Equal(t, 499, must(repo.DeleteMany(ctx, orm.Where{"id >": 4})))
 
-		repo.Attach(orm.Hooks[entry]{
+		repo.Hook(orm.Hooks[entry]{
 			BeforeList: func(_ context.Context, q *orm.Query) error { q.Where["id >"], q.Filter["price"] = 3, 0; return nil },
 			AfterList:  func(_ context.Context, page *orm.Page[entry]) error { page.Records[0].Note = "listed"; return nil },
 		})
@@ -101,7 +101,7 @@ func TestResolvers(t *testing.T) {
 			name, _ := ctx.Value(authorKey{}).(string)
 			return name, nil
 		}))
-		repo.Attach(orm.Hooks[Message]{
+		repo.Hook(orm.Hooks[Message]{
 			Data: author, Query: author,
 			Restrict: func(context.Context) (orm.Where, error) { return orm.Where{"hidden": false}, nil },
 			Result: resolve.New(
@@ -134,7 +134,7 @@ func TestResolvers(t *testing.T) {
 		}{1}))
 		assert.Equal(t, 1, must(repo.DeleteMany(lin, orm.Everything())))
 
-		repo.Attach(orm.Hooks[Message]{Result: resolve.New(resolve.Remove[Message]("Txet"))})
+		repo.Hook(orm.Hooks[Message]{Result: resolve.New(resolve.Remove[Message]("Txet"))})
 		assert.ErrorContains(t, db.Err(), "has no field Txet")
 	})
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/warlock/warlock/internal/catalog"
 	"github.com/warlock/warlock/orm"
 	"github.com/warlock/warlock/orm/internal/dbtest"
 )
@@ -209,8 +210,8 @@ func TestDescribe(t *testing.T) {
 	defer func() { assert.NoError(t, db.Stop(t.Context())) }()
 	db.Register(&Product{})
 
-	d := must(db.Describe(reflect.TypeFor[Product]()))
-	filters := map[string]orm.FilterDescription{}
+	d := must(catalog.Of(db).Describe(reflect.TypeFor[Product]()))
+	filters := map[string]catalog.Filter{}
 	for _, f := range d.Filters {
 		filters[f.Key] = f
 	}
@@ -219,7 +220,7 @@ func TestDescribe(t *testing.T) {
 	assert.Equal(t, []any{reflect.TypeFor[string](), 2}, []any{filters["search"].Type, len(filters["search"].Fields)})
 	assert.Equal(t, reflect.TypeFor[bool](), filters["bare"].Type)
 	assert.Equal(t, []any{"CategoryID", true, false}, []any{d.Relations[0].ForeignKey.Name, d.Relations[0].Includable, d.Relations[0].Many})
-	assert.Nil(t, must(db.Describe(d.Relations[0].Model)).Relations[1].ForeignKey)
-	_, err := db.Describe(reflect.TypeFor[Book]())
+	assert.Nil(t, must(catalog.Of(db).Describe(d.Relations[0].Model)).Relations[1].ForeignKey)
+	_, err := catalog.Of(db).Describe(reflect.TypeFor[Book]())
 	assert.ErrorContains(t, err, "not a registered model")
 }

@@ -11,6 +11,7 @@ import (
 	whttp "github.com/warlock/warlock/http"
 	"github.com/warlock/warlock/http/openapi"
 	"github.com/warlock/warlock/http/rest"
+	"github.com/warlock/warlock/internal/endpoint"
 	"github.com/warlock/warlock/testing/internal/contract"
 )
 
@@ -51,7 +52,7 @@ func (s *Server) undescribed(c Case, r *Response) []string {
 		return nil
 	}
 
-	_, crud := whttp.Attached[rest.Endpoint](route)
+	_, crud := whttp.Attached[endpoint.CRUD[rest.Action]](route)
 	problems := d.checker.Check(contract.Answer{
 		Path: path, Method: method, Status: r.Status, ContentType: r.Header.Get("Content-Type"), Body: r.Body,
 		Unread:       r.to.Method == http.MethodHead || r.Header.Get("Content-Encoding") != "",

@@ -42,7 +42,7 @@ func announce(ctx context.Context, placed Body) error {
 	if placed.repeated {
 		return nil
 	}
-	return broker.From(ctx).Post(ctx, topicOf(placed.Order.CustomerID), placed)
+	return broker.From(ctx).PublishAsync(ctx, topicOf(placed.Order.CustomerID), placed)
 }
 
 func topicOf(customerID int64) string { return fmt.Sprint("orders.placed.", customerID) }

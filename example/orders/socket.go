@@ -11,7 +11,7 @@ import (
 
 // serveSockets lets customers connect with io(url, {auth: {token}}).
 func serveSockets(app *warlock.App) {
-	socket.Attach(app.Router()).Namespace("/", auth.Required(accounts.Customer))
+	socket.Mount(app.Router()).Namespace("/", auth.Required(accounts.Customer))
 }
 
 // emitPlaced tells the customer's sockets, on every replica.

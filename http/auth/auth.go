@@ -62,6 +62,7 @@ func Mount[T any](router *whttp.Router, path string, db *orm.DB, options ...Opti
 	if err != nil {
 		s = &service{db: db, logins: orm.NewRepo[login](db)}
 		ambient.Provide(ambient.From(ctx).App, s)
+		ambient.Provide(ambient.From(ctx).App, ambient.CheckSecrets(checkSecret))
 	}
 	m, err := newMount[T](s, db, options)
 	if m != nil {

@@ -73,7 +73,7 @@ func newMount[T any](s *service, db *orm.DB, options []Option) (*mount, error) {
 			return nil
 		}
 	}
-	repo.Attach(hooks)
+	repo.Hook(hooks)
 	return m, nil
 }
 

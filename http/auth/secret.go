@@ -22,12 +22,9 @@ const (
 	minSecretBytes, minDistinct = 32, 8
 )
 
-// CheckSecret fails when the application has users and JWT_SECRET is missing, or in
-// production is weak. Call it when serving starts; signing and checking tokens fail in the same way.
-func CheckSecret(ctx context.Context) (err error) {
-	if _, notMounted := from(ctx); notMounted == nil {
-		_, err = secretOf(ctx)
-	}
+// checkSecret stops a server whose JWT_SECRET is missing, or in production is weak. Commands run without one.
+func checkSecret(ctx context.Context) error {
+	_, err := secretOf(ctx)
 	return err
 }
 

@@ -87,7 +87,7 @@ func TestAFieldsetSparesResolvers(t *testing.T) {
 	t.Parallel()
 	failing := resolve.Virtual("Email", func(context.Context, *Writer) (string, error) { return "", orm.ErrBusy })
 	srv := blog(t)
-	orm.NewRepo[Writer](srv.App.DB()).Attach(orm.Hooks[Writer]{Result: resolve.New(failing)})
+	orm.NewRepo[Writer](srv.App.DB()).Hook(orm.Hooks[Writer]{Result: resolve.New(failing)})
 	run(t, srv, []wtest.Case{
 		{Request: "GET /writers?fields[writer]=name", Status: 200},
 		{Request: "GET /writers/1?fields[writer]=name", Status: 200},

@@ -10,10 +10,14 @@ import (
 	"github.com/warlock/warlock/http/openapi/internal/schema"
 	"github.com/warlock/warlock/http/openapi/internal/tree"
 	"github.com/warlock/warlock/http/rest"
+	"github.com/warlock/warlock/internal/catalog"
+	"github.com/warlock/warlock/internal/endpoint"
 	"github.com/warlock/warlock/orm"
 	"github.com/warlock/warlock/reflectx"
 	"github.com/warlock/warlock/tags"
 )
+
+type crudRoute = endpoint.CRUD[rest.Action]
 
 const (
 	// includeDepth is how many relations an include may pass through.
@@ -24,12 +28,12 @@ const (
 
 var errNoDB = errors.New("the filters of CRUD routes are known to their database: add openapi.DB(db)")
 
-func showsRecords(e rest.Endpoint) bool { return e.AnswersList || e.Action&rest.Delete == 0 }
+func showsRecords(e crudRoute) bool { return e.AnswersList || e.Action&rest.Delete == 0 }
 
-func (w *writer) model(t reflect.Type) orm.Description {
-	described, err := orm.Description{}, errNoDB
+func (w *writer) model(t reflect.Type) catalog.Model {
+	described, err := catalog.Model{}, errNoDB
 	if w.db != nil {
-		described, err = w.db.Describe(t)
+		described, err = catalog.Of(w.db).Describe(t)
 	}
 	if err != nil && !slices.Contains(w.mistakes, err) {
 		w.mistakes = append(w.mistakes, err)
@@ -47,7 +51,7 @@ func (w *writer) key(model reflect.Type) schema.Schema {
 	return schema.Typed("string")
 }
 
-func (w *writer) sparseBody(e rest.Endpoint) schema.Schema {
+func (w *writer) sparseBody(e crudRoute) schema.Schema {
 	record := w.schemas.Answer(e.Model, true)
 	if !e.AnswersList {
 		return schema.Object(tree.Of(e.One, record), e.One)
@@ -57,7 +61,7 @@ func (w *writer) sparseBody(e rest.Endpoint) schema.Schema {
 }
 
 // crudParameters returns what the query of a CRUD route takes, and tells the rest in o's description.
-func (w *writer) crudParameters(o *tree.Object, e rest.Endpoint) (list []*tree.Object) {
+func (w *writer) crudParameters(o *tree.Object, e crudRoute) (list []*tree.Object) {
 	if !showsRecords(e) {
 		return nil
 	}
@@ -86,7 +90,7 @@ func commaList(name string, values []string, description string) *tree.Object {
 	return parameter("query", name, schema.ListOf(items), description).Set("explode", false)
 }
 
-func listParameters(model orm.Description) (list []*tree.Object) {
+func listParameters(model catalog.Model) (list []*tree.Object) {
 	var sorts []string
 	for _, f := range model.Sorts {
 		sorts = append(sorts, f.Tags.Name, "-"+f.Tags.Name)
@@ -107,7 +111,7 @@ func listParameters(model orm.Description) (list []*tree.Object) {
 
 func count() schema.Schema { return schema.Typed("integer").Set("minimum", 1) }
 
-func pageSize(model orm.Description) string {
+func pageSize(model catalog.Model) string {
 	return fmt.Sprintf("Records on a page, %d by default. More than %d counts as %[2]d.", model.Limit, model.MaxLimit)
 }
 
@@ -122,7 +126,7 @@ func onlyOf(f *reflectx.Field) []string {
 	return f.Tags.Res.Only
 }
 
-func (w *writer) includes(model orm.Description, prefix string, only []string) (paths []string) {
+func (w *writer) includes(model catalog.Model, prefix string, only []string) (paths []string) {
 	for _, r := range model.Relations {
 		if !r.Includable || !shownUnder(only, r.Field) {
 			continue

@@ -6,13 +6,13 @@ import (
 
 	"github.com/warlock/warlock/http/openapi/internal/schema"
 	"github.com/warlock/warlock/http/openapi/internal/tree"
-	"github.com/warlock/warlock/orm"
+	"github.com/warlock/warlock/internal/catalog"
 	"github.com/warlock/warlock/reflectx"
 	"github.com/warlock/warlock/tags"
 )
 
 // filters returns the model's own, then those of its relations. Deeper ones work too, but would swamp the list.
-func (w *writer) filters(model orm.Description) (list []*tree.Object) {
+func (w *writer) filters(model catalog.Model) (list []*tree.Object) {
 	for _, f := range model.Filters {
 		list = append(list, w.filter(f, ""))
 	}
@@ -30,7 +30,7 @@ func (w *writer) filters(model orm.Description) (list []*tree.Object) {
 	return list
 }
 
-func (w *writer) filter(f orm.FilterDescription, prefix string) *tree.Object {
+func (w *writer) filter(f catalog.Filter, prefix string) *tree.Object {
 	value, res := w.schemas.Value(f.Type), f.Fields[0].Tags.Res
 	switch {
 	case f.Days:
@@ -54,7 +54,7 @@ func (w *writer) filter(f orm.FilterDescription, prefix string) *tree.Object {
 	return p.SetIf(length > 0 || f.Operator == tags.SimilarTo, "explode", false)
 }
 
-func meaning(f orm.FilterDescription, prefix string) string {
+func meaning(f catalog.Filter, prefix string) string {
 	var names []string
 	for _, field := range f.Fields {
 		names = append(names, "`"+prefix+field.Tags.Name+"`")

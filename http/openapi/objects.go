@@ -16,7 +16,7 @@ const objectsType = "application/vnd.api+json"
 
 // asObjects returns the model of a route that offers resource objects, and what its answer holds.
 func asObjects(route *whttp.Route) (model reflect.Type, holds objects.Answer, offered bool) {
-	if e, crud := whttp.Attached[rest.Endpoint](route); crud {
+	if e, crud := whttp.Attached[crudRoute](route); crud {
 		if showsRecords(e) {
 			holds = objects.Answer{Model: e.Model, Many: e.AnswersList}
 		}
@@ -44,7 +44,7 @@ func speaksObjects(route *whttp.Route) bool {
 // objectRequest adds the media type to the body of o, and returns the parameters that go with it.
 func (w *writer) objectRequest(o *tree.Object, op operation) (list []*tree.Object) {
 	const scope = "For `" + objectsType + "` only:"
-	e, crud := whttp.Attached[rest.Endpoint](op.Route)
+	e, crud := whttp.Attached[crudRoute](op.Route)
 	if body, ok := o.Get("requestBody").(*tree.Object); ok && body.Child("content").Has(jsonType) {
 		data := w.schemas.Shared("ResourceInput", func() schema.Schema { return w.resourceObject("type") })
 		if e.Action == rest.DeleteMany {

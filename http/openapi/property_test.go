@@ -30,7 +30,7 @@ var leaves = []any{
 
 // Whatever the encoder writes for a random value of a random type, the type's schema allows.
 func TestSchemasAllowWhatIsWritten(t *testing.T) {
-	ctx := resource.WithSettings(t.Context(), resource.Settings{BaseURL: "http://localhost", StorageURL: "http://localhost/files"})
+	ctx := resource.WithConfig(t.Context(), resource.Config{BaseURL: "http://localhost", StorageURL: "http://localhost/files"})
 	for seed := range uint64(250) {
 		g := generator{rand.New(rand.NewPCG(seed, 1))}
 		of := g.record(2)

@@ -39,7 +39,7 @@ func parameter(in, name string, of schema.Schema, sentences ...any) *tree.Object
 
 // request adds the parameters and the body of op to o.
 func (w *writer) request(o *tree.Object, op operation, names []string) {
-	endpoint, crud := whttp.Attached[rest.Endpoint](op.Route)
+	endpoint, crud := whttp.Attached[crudRoute](op.Route)
 	var in schema.Request
 	if op.In != nil {
 		in = w.schemas.Request(op.In, reading(op, endpoint, crud))
@@ -82,7 +82,7 @@ func (w *writer) request(o *tree.Object, op operation, names []string) {
 	o.SetIf(len(list) > 0, "parameters", []*tree.Object(list))
 }
 
-func reading(op operation, endpoint rest.Endpoint, crud bool) schema.Reading {
+func reading(op operation, endpoint crudRoute, crud bool) schema.Reading {
 	how := schema.Reading{Mode: bind.Create, Fresh: !crud || op.In != endpoint.Model}
 	switch {
 	case crud && endpoint.Action == rest.Patch:

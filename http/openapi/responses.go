@@ -11,7 +11,6 @@ import (
 	whttp "github.com/warlock/warlock/http"
 	"github.com/warlock/warlock/http/openapi/internal/schema"
 	"github.com/warlock/warlock/http/openapi/internal/tree"
-	"github.com/warlock/warlock/http/rest"
 )
 
 const (
@@ -96,7 +95,7 @@ func (w *writer) mediaTypes(op operation, status int, body schema.Schema) *tree.
 }
 
 func (w *writer) routeBody(op operation) schema.Schema {
-	endpoint, crud := whttp.Attached[rest.Endpoint](op.Route)
+	endpoint, crud := whttp.Attached[crudRoute](op.Route)
 	if crud && w.sparse && showsRecords(endpoint) {
 		return w.sparseBody(endpoint)
 	}

@@ -19,6 +19,7 @@ import (
 
 	whttp "github.com/warlock/warlock/http"
 	"github.com/warlock/warlock/http/jsonapi"
+	"github.com/warlock/warlock/internal/endpoint"
 	"github.com/warlock/warlock/internal/naming"
 	"github.com/warlock/warlock/kit/config"
 	"github.com/warlock/warlock/orm"
@@ -45,16 +46,6 @@ const (
 	Writes = Save | Delete
 	All    = Reads | Writes
 )
-
-// Endpoint describes one CRUD route to tools, which find it with [whttp.Attached].
-type Endpoint struct {
-	Action Action
-	// Model is the struct type, and One and Many are the keys of the answers.
-	Model     reflect.Type
-	One, Many string
-	// AnswersList is true for List, and under [ReturnList].
-	AnswersList bool
-}
 
 // mounted is one model with its options.
 type mounted[T any] struct {
@@ -85,20 +76,20 @@ func Mount[T any](r *whttp.Router, path string, db *orm.DB, options ...Option) e
 	}
 
 	r.WriteErrorsFor(jsonapi.MediaType, jsonapi.WriteError)
-	chain := r.Resource(path)
+	chain := r.Collection(path)
 	for _, route := range []struct {
 		action  Action
-		declare func(whttp.Handler, ...whttp.Option) whttp.Resource
+		declare func(whttp.Handler, ...whttp.Option) whttp.Collection
 		handle  func(*whttp.Context) error
 		summary string
 	}{
 		{List, chain.List, m.list, "List " + m.words(true)},
 		{Show, chain.Show, m.show, "Show one " + m.words(false)},
 		{Create, chain.Create, m.create, "Create one " + m.words(false)},
-		{Put, chain.Update, m.put, "Replace one " + m.words(false)},
+		{Put, chain.Put, m.put, "Replace one " + m.words(false)},
 		{Patch, chain.Patch, m.patch, "Change one " + m.words(false)},
-		{DeleteOne, chain.Destroy, m.deleteOne, "Delete one " + m.words(false)},
-		{DeleteMany, chain.DestroyMany, m.deleteMany, "Delete many " + m.words(true)},
+		{DeleteOne, chain.DeleteOne, m.deleteOne, "Delete one " + m.words(false)},
+		{DeleteMany, chain.DeleteMany, m.deleteMany, "Delete many " + m.words(true)},
 	} {
 		if m.actions&route.action == 0 {
 			continue
@@ -145,11 +136,11 @@ func mustBeGuarded(action Action) func(context.Context, *whttp.Route) error {
 
 // describe fills in what a typed handler would say of itself.
 func (m *mounted[T]) describe(action Action, summary string) whttp.Option {
-	endpoint := Endpoint{Action: action, Model: m.plan.Type, One: m.one, Many: m.many, AnswersList: action&(List|m.returnList) != 0}
+	crud := endpoint.CRUD[Action]{Action: action, Model: m.plan.Type, One: m.one, Many: m.many, AnswersList: action&(List|m.returnList) != 0}
 	return func(route *whttp.Route) {
-		whttp.Attach(endpoint)(route)
+		whttp.Attach(crud)(route)
 		whttp.Errors(failures(action, m.parents != nil)...)(route)
-		route.Summary, route.ContentType, route.Out = summary, "application/json", m.output(endpoint)
+		route.Summary, route.ContentType, route.Out = summary, "application/json", m.output(crud)
 		route.Handler = fmt.Sprintf("rest[%s]", m.plan.Type)
 		if len(route.Tags) == 0 {
 			route.Tags = []string{m.words(true)}
@@ -180,7 +171,7 @@ func failures(action Action, nested bool) []int {
 }
 
 // output is the type of an answer, for its description. Handlers write the same keys without it.
-func (m *mounted[T]) output(e Endpoint) reflect.Type {
+func (m *mounted[T]) output(e endpoint.CRUD[Action]) reflect.Type {
 	field := func(name, key string, of reflect.Type) reflect.StructField {
 		return reflect.StructField{Name: name, Type: of, Tag: reflect.StructTag(fmt.Sprintf("json:%q", key))}
 	}

@@ -137,7 +137,7 @@ func TestEmitMistakes(t *testing.T) {
 	assert.ErrorContains(t, f.Main.All().Emit(ctx, "odd", make(chan int)), "chan int")
 	assert.Error(t, f.Main.All().Emit(ctx, "raw", json.RawMessage(`{`)))
 	assert.ErrorContains(t, f.IO.Namespace("/chat").All().Emit(ctx, "x", nil), "no module declares the namespace /chat")
-	assert.ErrorContains(t, socket.From(t.Context()).Namespace("/").All().Emit(ctx, "x", nil), "call socket.Attach")
+	assert.ErrorContains(t, socket.From(t.Context()).Namespace("/").All().Emit(ctx, "x", nil), "call socket.Mount")
 	assert.ErrorContains(t, socket.Audience{}.Emit(ctx, "x", nil), "take one from a namespace")
 
 	require.NoError(t, socket.From(ctx).Namespace("/").All().Emit(context.Background(), "raw", json.RawMessage(`{"a":1}`)))

@@ -59,13 +59,12 @@ func TestErrorsHaveTheShapeAndLanguageOfHTTP(t *testing.T) {
 	errSoldOut := errors.New("sold out")
 	f := setup{Config: wtest.Config{Options: []warlock.Option{warlock.HTTP(func(c *whttp.Config) {
 		c.Validation = whttp.ValidationShape{Status: 422, ListKey: "problems"}
-		c.ErrorMappers = append(c.ErrorMappers, func(err error) error {
-			if errors.Is(err, errSoldOut) {
-				return errs.Conflict("http.maintenance").WithCode("X1").WithPayload("left", 0)
-			}
-			return nil
-		})
-	})}}}.start(t, lines, func(n *socket.Namespace) {
+	})}}, MapErrors: func(err error) error {
+		if errors.Is(err, errSoldOut) {
+			return errs.Conflict("http.maintenance").WithCode("X1").WithPayload("left", 0)
+		}
+		return nil
+	}}.start(t, lines, func(n *socket.Namespace) {
 		n.On("mapped", do(func(context.Context) error { return errSoldOut }))
 		n.On("broken", do(func(context.Context) error { return errors.New("the disk is gone") }))
 		n.On("panics", do(func(context.Context) error { panic("boom") }))

@@ -20,7 +20,7 @@ type Greeting struct {
 
 func Example() {
 	app := warlock.New(warlock.Config(config.FromMap(map[string]string{"APP_ENV": "test", "DATABASE_URL": "sqlite::memory:", "LOG_LEVEL": "error"})))
-	socket.Attach(app.Router()).Namespace("/").On("greet", whttp.Handle(func(_ context.Context, in Greeting) (string, error) {
+	socket.Mount(app.Router()).Namespace("/").On("greet", whttp.Handle(func(_ context.Context, in Greeting) (string, error) {
 		return "Hello, " + in.Name, nil
 	}))
 	if err := app.Start(context.Background()); err != nil {

@@ -56,9 +56,10 @@ type fixture struct {
 
 type setup struct {
 	wtest.Config
-	Socket  []socket.Option
-	Limits  socket.Limits
-	Polling bool
+	Socket    []socket.Option
+	Limits    socket.Limits
+	Polling   bool
+	MapErrors func(error) error
 	// Guard is the middleware of the main namespace. With it, the app has customers and admins.
 	Guard []whttp.Handler
 }
@@ -67,7 +68,7 @@ type setup struct {
 func (s setup) start(t testing.TB, declare ...func(*socket.Namespace)) *fixture {
 	f := &fixture{Logs: new(syncBuffer)}
 	modules := []warlock.Module{{Setup: func(app *warlock.App) error {
-		f.IO = socket.Attach(app.Router(), append(s.Socket, socket.Limit(s.Limits))...)
+		f.IO = socket.Mount(app.Router(), append(s.Socket, socket.Limit(s.Limits))...)
 		f.Main = f.IO.Namespace("/", s.Guard...)
 		f.Main.On("echo", whttp.Handle(func(_ context.Context, text string) (string, error) { return text, nil }))
 		f.Main.On("join", whttp.Handle(func(ctx context.Context, room string) ([]string, error) {
@@ -80,6 +81,9 @@ func (s setup) start(t testing.TB, declare ...func(*socket.Namespace)) *fixture 
 		}))
 		for _, more := range declare {
 			more(f.Main)
+		}
+		if s.MapErrors != nil {
+			app.Router().MapErrors(s.MapErrors)
 		}
 		return nil
 	}}}

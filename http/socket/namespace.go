@@ -20,7 +20,7 @@ import (
 // maxName bounds the name of a namespace, an event or a room.
 const maxName = 200
 
-var errNoServer = errors.New("the app has no socket server: call socket.Attach in a module's Setup")
+var errNoServer = errors.New("the app has no socket server: call socket.Mount in a module's Setup")
 
 // Namespace is a channel with its own middleware, events and rooms. Clients
 // can connect only to those that were declared; the main one is "/".

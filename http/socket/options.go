@@ -10,7 +10,7 @@ import (
 	whttp "github.com/warlock/warlock/http"
 )
 
-// Option configures the server that [Attach] makes.
+// Option configures the server that [Mount] makes.
 type Option func(*settings)
 
 type settings struct {

@@ -40,7 +40,7 @@ func (s *Server) post(ctx context.Context, o order[any]) error {
 	if From(ctx) != s {
 		ctx = ambient.WithApp(ctx, ambient.From(s.app).App)
 	}
-	if err := broker.From(s.app).Post(ctx, topic, o); err != nil {
+	if err := broker.From(s.app).PublishAsync(ctx, topic, o); err != nil {
 		return fmt.Errorf("socket: %s %s: %w", o.Action, o.Name, err)
 	}
 	return nil

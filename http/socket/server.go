@@ -1,6 +1,6 @@
 // Package socket serves Socket.IO clients, over WebSocket and long polling.
 //
-//	chat := socket.Attach(app.Router()).Namespace("/chat", auth.Required())
+//	chat := socket.Mount(app.Router()).Namespace("/chat", auth.Required())
 //	chat.On("say", whttp.Handle(say))
 //	err := chat.To("lobby").Emit(ctx, "said", message)
 //
@@ -58,14 +58,14 @@ type Server struct {
 	byAddress   map[netip.Prefix]int
 }
 
-// Attach returns the server of the router's application. The first call makes it,
+// Mount returns the server of the router's application. The first call makes it,
 // to start and stop with the application, and only that call may have options. Call
 // it in a module's Setup, or in main. Mistakes are reported when the application starts.
-func Attach(r *whttp.Router, options ...Option) *Server {
+func Mount(r *whttp.Router, options ...Option) *Server {
 	app := cmp.Or(r.Config().Context, context.Background())
 	if s := From(app); s != nil {
 		if len(options) > 0 {
-			s.fail(errors.New("an earlier call has made the server, so these options come too late: give them to a socket.Attach in main"))
+			s.fail(errors.New("an earlier call has made the server, so these options come too late: give them to a socket.Mount in main"))
 		}
 		return s
 	}

@@ -24,7 +24,7 @@ import (
 
 func module(declare func(*socket.Server), options ...socket.Option) warlock.Module {
 	return warlock.Module{Setup: func(app *warlock.App) error {
-		declare(socket.Attach(app.Router(), options...))
+		declare(socket.Mount(app.Router(), options...))
 		return nil
 	}}
 }
@@ -91,7 +91,7 @@ func TestMistakesStopStartUp(t *testing.T) {
 	}
 
 	r := whttp.NewRouter(whttp.Config{})
-	socket.Attach(r)
+	socket.Mount(r)
 	assert.ErrorContains(t, r.Build(), "use app.Router()")
 }
 

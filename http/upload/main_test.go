@@ -96,7 +96,7 @@ func decode[T any](t testing.TB, text string) (value T) {
 func fileOf(t testing.TB, name, content string) *upload.File {
 	path := filepath.Join(t.TempDir(), name)
 	require.NoError(t, os.WriteFile(path, []byte(content), 0o600))
-	f, err := upload.FromPath(path)
+	f, err := upload.FromFile(path)
 	require.NoError(t, err)
 	return f
 }

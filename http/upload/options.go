@@ -47,10 +47,10 @@ func Overwrite() Option { return func(s *settings) { s.overwrite = true } }
 func Disk(name string) Option { return func(s *settings) { s.disk = name } }
 
 // Public lets anyone who knows the file's URL read it.
-func Public() Option { return Store(storage.Public()) }
+func Public() Option { return Storage(storage.Public()) }
 
-// Store passes options, such as [storage.CacheControl], on to the disk.
-func Store(options ...storage.PutOption) Option {
+// Storage passes options, such as [storage.CacheControl], on to the disk.
+func Storage(options ...storage.PutOption) Option {
 	return func(s *settings) { s.store = append(s.store, options...) }
 }
 

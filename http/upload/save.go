@@ -51,7 +51,7 @@ func (f *File) Save(ctx context.Context, folder string, options ...Option) (stor
 		app := ambient.From(ctx).App
 		folder += app.Now().In(app.Location()).Format(s.dateLayout) + "/"
 	}
-	disk, stem, store := storage.From(ctx).Use(s.disk), s.stem(f, kind), s.putOptions(kind)
+	disk, stem, store := storage.From(ctx).Named(s.disk), s.stem(f, kind), s.putOptions(kind)
 	saved, err := disk.Put(ctx, folder+filename.Join(stem, kind.Extension), content, store...)
 	if s.naming != original || !errors.Is(err, storage.ErrExists) {
 		return saved, err

@@ -70,9 +70,9 @@ func TestNothingIsOverwrittenUnlessAsked(t *testing.T) {
 func TestDiskAndItsOptions(t *testing.T) {
 	ctx := newApp(t, "")
 	require.NoError(t, storage.From(ctx).Add("archive", ""))
-	saved, err := fileOf(t, "a.csv", "\xff\xfea\x00").Save(ctx, "", upload.Disk("archive"), upload.Public(), upload.Store(storage.CacheControl("max-age=9")))
+	saved, err := fileOf(t, "a.csv", "\xff\xfea\x00").Save(ctx, "", upload.Disk("archive"), upload.Public(), upload.Storage(storage.CacheControl("max-age=9")))
 	require.NoError(t, err)
-	stored, err := storage.From(ctx).Use("archive").Stat(ctx, saved.Path)
+	stored, err := storage.From(ctx).Named("archive").Stat(ctx, saved.Path)
 	require.NoError(t, err)
 	assert.Equal(t, []any{true, "max-age=9", "text/csv; charset=utf-16le"}, []any{stored.Public, stored.CacheControl, stored.ContentType})
 }
@@ -116,7 +116,7 @@ func TestAFileThatIsNotThere(t *testing.T) {
 	ctx := newApp(t, "")
 	_, err := (*upload.File)(nil).Save(ctx, "")
 	assert.ErrorContains(t, err, "no file was sent")
-	_, err = upload.FromPath(t.TempDir())
+	_, err = upload.FromFile(t.TempDir())
 	assert.ErrorContains(t, err, "is not a file")
 
 	f := fileOf(t, "a.txt", "x")

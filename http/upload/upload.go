@@ -41,9 +41,9 @@ type File struct {
 	kind func() (sniff.Kind, error)
 }
 
-// FromPath returns a file on this machine as if it had been uploaded, for tests
+// FromFile returns a file on this machine as if it had been uploaded, for tests
 // and commands that call a service which takes one. It is never removed.
-func FromPath(path string) (*File, error) {
+func FromFile(path string) (*File, error) {
 	stat, err := os.Stat(path)
 	if err != nil {
 		return nil, fmt.Errorf("upload: %w", err)

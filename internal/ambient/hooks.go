@@ -12,6 +12,9 @@ type Connector interface {
 // AddConnector is a service, by which a package below the application joins its lifecycle during Setup.
 type AddConnector func(Connector)
 
+// CheckSecrets is a service that the application calls before it starts, and that fails if it cannot serve safely.
+type CheckSecrets func(context.Context) error
+
 // LoginsEnded is a service for whoever holds connections open. It is called,
 // possibly inside a transaction, when some logins of the user with that key have ended.
 type LoginsEnded func(ctx context.Context, userID any)

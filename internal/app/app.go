@@ -48,6 +48,7 @@ type Options struct {
 	Server     []func(*whttp.ServerConfig)
 	Database   []orm.Option
 	Mail       []mail.Option
+	Broker     []broker.Option
 	Crypt      []crypt.Option
 	OpenAPI    []openapi.Option
 	OmitRoutes []string

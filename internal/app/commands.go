@@ -16,8 +16,8 @@ import (
 	"text/tabwriter"
 
 	whttp "github.com/warlock/warlock/http"
+	"github.com/warlock/warlock/internal/app/storageput"
 	"github.com/warlock/warlock/kit/command"
-	"github.com/warlock/warlock/kit/storage"
 )
 
 // Main runs the process's command line and returns its exit status. The first
@@ -50,7 +50,7 @@ func (a *App) runner() command.Runner {
 		command.New("openapi", "Print the OpenAPI document", a.printDocument),
 		command.New("messages.missing", "List the messages that a locale lacks, and fail if there are any", a.printMissing),
 		a.seeder.Command(),
-		storage.PutCommand(),
+		storageput.Command(),
 	}
 	commands = append(commands, a.migrator.Commands()...)
 	for _, m := range a.modules {

@@ -61,12 +61,12 @@ func (a *App) openServices() {
 		return storage.Open(url, storage.Folder(a.Source.StoragePath("files")), storage.Secret(cmp.Or(s.HMACKey, s.EncryptionKey).Reveal()))
 	})
 	a.Broker = open(a, "BROKER_URL", s.BrokerURL.Reveal(), "", func(url string) (*broker.Broker, error) {
-		return broker.Open(url, broker.Prefix(s.Name), broker.Standby())
+		return broker.Open(url, append([]broker.Option{broker.Prefix(s.Name), broker.Standby()}, a.options.Broker...)...)
 	})
 	a.Mailer = a.openMailer()
 
 	ambient.Provide(a.Ambient, ambient.AddConnector(func(c ambient.Connector) { a.Register(Module{Connectors: []lifecycle.Connector{c}}) }))
-	a.Validator, a.Profiler, a.UseCases = validate.New(a.DB), measure.NewProfiler(measure.Settings{}), usecase.NewRuntime(usecase.Settings{})
+	a.Validator, a.Profiler, a.UseCases = validate.New(a.DB), measure.NewProfiler(measure.Config{}), new(usecase.Runtime)
 	ambient.Provide(a.Ambient, a.Validator)
 	ambient.Provide(a.Ambient, a.Profiler)
 	ambient.Provide(a.Ambient, a.UseCases)

@@ -10,7 +10,7 @@ import (
 	"slices"
 
 	whttp "github.com/warlock/warlock/http"
-	"github.com/warlock/warlock/http/auth"
+	"github.com/warlock/warlock/internal/ambient"
 	"github.com/warlock/warlock/internal/app/lifecycle"
 	"github.com/warlock/warlock/reflectx"
 	"github.com/warlock/warlock/tags"
@@ -30,7 +30,10 @@ func (a *App) Start(ctx context.Context) error {
 		return nil
 	}
 	ctx = a.Context(ctx)
-	err := errors.Join(a.checkBaseURL(), auth.CheckSecret(ctx))
+	err := a.checkBaseURL()
+	if check, ok := ambient.Service[ambient.CheckSecrets](ctx); ok {
+		err = errors.Join(err, check(ctx))
+	}
 	if err == nil {
 		err = a.connect(ctx, a.connectors.Phase(false))
 	}

@@ -53,7 +53,7 @@ func encodeContest[R, D any](title string, records []R, locale string, toDTO fun
 }
 
 func encodeWithWarlock[R any](name string, records []R, locale string) contestant {
-	ctx := resource.WithSettings(i18n.WithLocale(context.Background(), locale), resource.Settings{BaseURL: baseURL, Now: func() time.Time { return now }})
+	ctx := resource.WithConfig(i18n.WithLocale(context.Background(), locale), resource.Config{BaseURL: baseURL, Now: func() time.Time { return now }})
 	var buffer []byte
 	return contestant{name, func() (_ []byte, err error) {
 		buffer, err = resource.Append(ctx, buffer[:0], &records)

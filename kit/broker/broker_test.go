@@ -113,7 +113,7 @@ func TestThePublishersPrivilegesStayBehind(t *testing.T) {
 		})
 		ctx, values := ambient.DeriveWithLocale(context.WithValue(a.ctx, adminKey{}, true), "ar")
 		values.User, values.RequestID = &ambient.User{Type: "admin"}, "req-1"
-		require.NoError(t, a.Post(ctx, "a", product{Name: i18n.NewText("en", "Pen", "ar", "قلم"), Cost: 3, Secret: "s"}))
+		require.NoError(t, a.PublishAsync(ctx, "a", product{Name: i18n.NewText("en", "Pen", "ar", "قلم"), Cost: 3, Secret: "s"}))
 		require.NoError(t, a.Wait(ctx))
 		assert.Equal(t, 1, calls)
 	})
@@ -252,10 +252,10 @@ func TestMistakes(t *testing.T) {
 			"must be memory://":         second(broker.Open("nats://ada:hunter2@host")),
 			`kit/broker/amqp"`:          second(broker.Open("amqps://ada:hunter2@host")),
 			"belongs to no application": broker.From(t.Context()).Publish(t.Context(), "a", 1),
-			"1 to 150 bytes":            a.Post(a.ctx, strings.Repeat("a", 151), 1),
+			"1 to 150 bytes":            a.PublishAsync(a.ctx, strings.Repeat("a", 151), 1),
 			`the topic ""`:              second(a.Listen(a.ctx, "")),
-			"the limit is 4194304":      a.Post(a.ctx, "a", make([]byte, 4<<20+1)),
-			"encoding the message":      a.Post(a.ctx, "a", handler),
+			"the limit is 4194304":      a.PublishAsync(a.ctx, "a", make([]byte, 4<<20+1)),
+			"encoding the message":      a.PublishAsync(a.ctx, "a", handler),
 			"has no handler":            second(a.Subscribe("a", nil)),
 			`group name ""`:             second(a.Subscribe("a", handler, broker.Group(""))),
 			`group name "a:b"`:          second(a.Subscribe("a", handler, broker.Group("a:b"))),

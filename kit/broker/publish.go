@@ -48,7 +48,7 @@ func (m Message) Decode(v any) error {
 // json.RawMessage goes as it is. Anything else goes as JSON through
 // reflectx/resource, the way an anonymous caller would see it.
 //
-// Inside a transaction it is [Broker.Post].
+// Inside a transaction it is [Broker.PublishAsync].
 func (b *Broker) Publish(ctx context.Context, topic string, payload any) error {
 	confirmed, err := b.post(ctx, topic, payload)
 	if confirmed == nil {
@@ -64,10 +64,10 @@ func (b *Broker) Publish(ctx context.Context, topic string, payload any) error {
 	}
 }
 
-// Post is [Broker.Publish] that never waits: the message is kept in memory until
+// PublishAsync is [Broker.Publish] that never waits: the message is kept in memory until
 // the server confirms it. Inside a transaction, the payload is encoded now and
 // sent after the commit, when a failure can only be logged; a rollback sends nothing.
-func (b *Broker) Post(ctx context.Context, topic string, payload any) error {
+func (b *Broker) PublishAsync(ctx context.Context, topic string, payload any) error {
 	_, err := b.post(ctx, topic, payload)
 	return err
 }

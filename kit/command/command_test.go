@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/warlock/warlock/i18n"
+	"github.com/warlock/warlock/internal/catalog"
 	"github.com/warlock/warlock/kit/command"
 	"github.com/warlock/warlock/kit/errs"
 	"github.com/warlock/warlock/reflectx/bind"
@@ -89,8 +90,8 @@ func TestAWrongLineSaysWhatIsWrong(t *testing.T) {
 
 type rows struct{ asked func() }
 
-func (r rows) Finder(validate.Lookup) (validate.Finder, error) {
-	return func(_ context.Context, candidates []validate.Candidate) ([]bool, error) {
+func (r rows) finder(catalog.Lookup) (catalog.Finder, error) {
+	return func(_ context.Context, candidates []catalog.Candidate) ([]bool, error) {
 		r.asked()
 		return make([]bool, len(candidates)), nil
 	}, nil
@@ -126,7 +127,7 @@ func TestOnlyAGoodLineStartsItsConnectors(t *testing.T) {
 			return func() error { note("stop"); return stopErr }, nil
 		},
 	}
-	ctx := validate.WithValidator(t.Context(), validate.New(rows{func() { note("query") }}))
+	ctx := validate.WithValidator(t.Context(), validate.New(catalog.NewHandle(catalog.Answers{Finder: rows{func() { note("query") }}.finder})))
 	run := func(line string) error { events = nil; return runner.Run(ctx, strings.Fields(line)) }
 
 	require.NoError(t, run("purge --force"))

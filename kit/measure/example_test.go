@@ -9,7 +9,7 @@ import (
 )
 
 func Example() {
-	profiler := measure.NewProfiler(measure.Settings{})
+	profiler := measure.NewProfiler(measure.Config{})
 	name, result, err := measure.Value(context.Background(), "users.find", func(context.Context) (string, error) {
 		return "Ada", nil
 	}, measure.Range(time.Minute, time.Hour), measure.Into(profiler))

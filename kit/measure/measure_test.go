@@ -30,7 +30,7 @@ func take(ctx context.Context, name string, d time.Duration, failure error, opti
 	return result
 }
 
-func app(t testing.TB, settings measure.Settings) (context.Context, *measure.Profiler, *kittest.Log) {
+func app(t testing.TB, settings measure.Config) (context.Context, *measure.Profiler, *kittest.Log) {
 	ctx, log := kittest.App(t)
 	kittest.Provide(ctx, measure.NewProfiler(settings))
 	return ctx, measure.From(ctx), log
@@ -56,7 +56,7 @@ func TestDefaultsHooksAndFilters(t *testing.T) {
 				calls = append(calls, fmt.Sprint(name, " ", r.Class, r.Tags))
 			}
 		}
-		ctx, p, log := app(t, measure.Settings{Defaults: []measure.Option{
+		ctx, p, log := app(t, measure.Config{Defaults: []measure.Option{
 			measure.Range(ms, 2*ms), measure.Tag("a", "app"), measure.Tag("b", "app"), measure.OnFinish(hook("finish")),
 			measure.OnSuccess(func(context.Context, measure.Result) { panic("oops") }), measure.OnSuccess(hook("success")), measure.OnError(hook("error")),
 		}})
@@ -65,7 +65,7 @@ func TestDefaultsHooksAndFilters(t *testing.T) {
 		assert.Equal(t, []string{"success excellentmap[a:app b:call]", "finish excellentmap[a:app b:call]", "error poormap[a:app b:app]", "finish poormap[a:app b:app]"}, calls)
 		assert.Contains(t, log.String(), "panic: oops")
 
-		other := measure.NewProfiler(measure.Settings{})
+		other := measure.NewProfiler(measure.Config{})
 		for _, option := range []measure.Option{measure.Enabled(false), measure.CountErrors(func(error) bool { return false })} {
 			result, err := measure.Do(ctx, "a", func(context.Context) error { time.Sleep(ms); return errBroken }, option)
 			assert.Same(t, errBroken, err)
@@ -79,7 +79,7 @@ func TestDefaultsHooksAndFilters(t *testing.T) {
 
 func TestStatsCoverTheLatestSamples(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		ctx, p, _ := app(t, measure.Settings{MaxSamples: 100})
+		ctx, p, _ := app(t, measure.Config{MaxSamples: 100})
 		first := time.Now()
 		for range 25 {
 			take(ctx, "a", time.Hour, errBroken)
@@ -100,7 +100,7 @@ func TestStatsCoverTheLatestSamples(t *testing.T) {
 }
 
 func TestNamesAreBounded(t *testing.T) {
-	ctx, p, _ := app(t, measure.Settings{MaxNames: 10})
+	ctx, p, _ := app(t, measure.Config{MaxNames: 10})
 	var callers sync.WaitGroup
 	for i := range 100 {
 		callers.Go(func() { take(ctx, fmt.Sprint(i, strings.Repeat("é", 1000)), 0, nil) })
@@ -117,7 +117,7 @@ func TestSnapshots(t *testing.T) {
 	for capture, want := range map[measure.Capture][]any{
 		0: nil, measure.CaptureErrors: {errBroken}, measure.CaptureValues: {2 * ms, 4 * ms}, measure.CaptureAll: {errBroken, 4 * ms},
 	} {
-		ctx, p, _ := app(t, measure.Settings{Capture: capture, MaxSnapshots: 2})
+		ctx, p, _ := app(t, measure.Config{Capture: capture, MaxSnapshots: 2})
 		for i, failure := range []error{nil, nil, errBroken, nil} {
 			take(ctx, "a", time.Duration(i+1)*ms, failure)
 		}
@@ -135,7 +135,7 @@ func TestFlushing(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var table kittest.Log
 		broken := func(context.Context, []measure.Stats) error { panic("oops") }
-		ctx, p, log := app(t, measure.Settings{FlushEvery: time.Minute, Channels: []measure.Channel{broken, measure.Table(&table)}})
+		ctx, p, log := app(t, measure.Config{FlushEvery: time.Minute, Channels: []measure.Channel{broken, measure.Table(&table)}})
 		require.NoError(t, errors.Join(p.Start(ctx), p.Flush(ctx)))
 		take(ctx, "db.find", 1500*time.Microsecond, nil)
 		time.Sleep(2 * time.Minute)
@@ -151,7 +151,7 @@ func TestFlushing(t *testing.T) {
 }
 
 func BenchmarkDo(b *testing.B) {
-	ctx, _, _ := app(b, measure.Settings{})
+	ctx, _, _ := app(b, measure.Config{})
 	b.ReportAllocs()
 	for b.Loop() {
 		_, _ = measure.Do(ctx, "a", func(context.Context) error { return nil })

@@ -6,7 +6,7 @@ import (
 )
 
 // Option changes one measurement, or all those of a profiler through
-// [Settings].Defaults. Tags and hooks add up; otherwise a call's own option wins.
+// [Config].Defaults. Tags and hooks add up; otherwise a call's own option wins.
 type Option func(*call)
 
 type hook = func(context.Context, Result)

@@ -15,7 +15,7 @@ import (
 	"github.com/warlock/warlock/kit/internal/ring"
 )
 
-// Other is the name under which measurements go once a profiler has [Settings].MaxNames names.
+// Other is the name under which measurements go once a profiler has [Config].MaxNames names.
 const Other = "(other)"
 
 const maxNameBytes = 200
@@ -30,8 +30,8 @@ const (
 	CaptureAll = CaptureErrors | CaptureValues
 )
 
-// Settings configure a [Profiler]. Zero fields keep their defaults.
-type Settings struct {
+// Config sets up a [Profiler]. Zero fields keep their defaults.
+type Config struct {
 	// Defaults are options for every measurement.
 	Defaults []Option
 	// MaxNames bounds the names (1,000), and MaxSamples the latest latencies kept for each (1,000).
@@ -63,7 +63,7 @@ type Snapshot struct {
 
 // Profiler collects measurements by name. It is safe for concurrent use.
 type Profiler struct {
-	settings atomic.Pointer[Settings]
+	settings atomic.Pointer[Config]
 
 	mu     sync.RWMutex
 	series map[string]*series
@@ -75,7 +75,7 @@ type Profiler struct {
 
 type series struct {
 	// The limits are those in force when the series began.
-	*Settings
+	*Config
 
 	mu            sync.Mutex
 	count, errors int64
@@ -85,7 +85,7 @@ type series struct {
 }
 
 // NewProfiler returns an empty profiler. Only periodic flushes need it to be started.
-func NewProfiler(settings Settings) *Profiler {
+func NewProfiler(settings Config) *Profiler {
 	p := &Profiler{}
 	p.Configure(settings)
 	return p
@@ -98,7 +98,7 @@ func From(ctx context.Context) *Profiler {
 }
 
 // Configure replaces the settings and forgets what was measured. FlushEvery counts from the next Start.
-func (p *Profiler) Configure(s Settings) {
+func (p *Profiler) Configure(s Config) {
 	s.MaxNames, s.MaxSamples, s.MaxSnapshots = cmp.Or(max(s.MaxNames, 0), 1000), cmp.Or(max(s.MaxSamples, 0), 1000), cmp.Or(max(s.MaxSnapshots, 0), 100)
 	s.Defaults, s.Channels = slices.Clone(s.Defaults), slices.Clone(s.Channels)
 	p.settings.Store(&s)
@@ -156,7 +156,7 @@ func (p *Profiler) add(name string) *series {
 		name = Other
 	}
 	if p.series[name] == nil {
-		p.series[strings.Clone(name)] = &series{Settings: settings}
+		p.series[strings.Clone(name)] = &series{Config: settings}
 	}
 	return p.series[name]
 }

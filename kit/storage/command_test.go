@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/warlock/warlock/internal/app/storageput"
 	"github.com/warlock/warlock/kit/command"
-	"github.com/warlock/warlock/kit/storage"
 )
 
 func TestPutCommand(t *testing.T) {
@@ -23,7 +23,7 @@ func TestPutCommand(t *testing.T) {
 		var progress bytes.Buffer
 		run := func(args ...string) (string, error) {
 			var out bytes.Buffer
-			err := command.Runner{Commands: []command.Command{storage.PutCommand()}, Stdout: &out, Stderr: &progress}.
+			err := command.Runner{Commands: []command.Command{storageput.Command()}, Stdout: &out, Stderr: &progress}.
 				Run(s.ctx, append([]string{"storage.put"}, args...))
 			return out.String(), err
 		}

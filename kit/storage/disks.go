@@ -20,7 +20,7 @@ type family struct {
 
 	mu    sync.RWMutex
 	disks map[string]*Disk
-	hooks hooks
+	hooks []Hooks
 }
 
 // Add opens another disk under a name, or replaces the disk that has it. It may
@@ -66,9 +66,9 @@ func (f *family) find(name string) *Disk {
 	return f.disks[name]
 }
 
-// Use returns the disk with a name; "" is the default disk. If there is none,
+// Named returns the disk with a name; "" is the default disk. If there is none,
 // every call on the result fails with an error that says so.
-func (d *Disk) Use(name string) *Disk {
+func (d *Disk) Named(name string) *Disk {
 	if disk := d.family.find(name); disk != nil {
 		return disk
 	}

@@ -30,28 +30,22 @@ type Event struct {
 	File File
 }
 
-type hooks struct {
-	before []func(context.Context, Event) error
-	after  []func(context.Context, Event)
+// Hooks run with each change to a file. Either may be nil.
+type Hooks struct {
+	// Before can stop the change with an error, which goes to the caller.
+	Before func(context.Context, Event) error
+	// After runs when the change has succeeded, before the call that made it returns.
+	After func(context.Context, Event)
 }
 
-// Before calls hook ahead of each change, on the default disk and on every disk
-// added to it. Its error stops the change and goes to the caller.
-func (d *Disk) Before(hook func(context.Context, Event) error) {
+// Hook adds hooks for the default disk and every disk added to it. They run in the order in which they were added.
+func (d *Disk) Hook(hooks Hooks) {
 	d.family.mu.Lock()
 	defer d.family.mu.Unlock()
-	d.family.hooks.before = append(d.family.hooks.before, hook)
+	d.family.hooks = append(d.family.hooks, hooks)
 }
 
-// After calls hook when a change has succeeded, on any of the disks, before the
-// call that made it returns.
-func (d *Disk) After(hook func(context.Context, Event)) {
-	d.family.mu.Lock()
-	defer d.family.mu.Unlock()
-	d.family.hooks.after = append(d.family.hooks.after, hook)
-}
-
-func (f *family) currentHooks() hooks {
+func (f *family) currentHooks() []Hooks {
 	f.mu.RLock()
 	defer f.mu.RUnlock()
 	return f.hooks
@@ -59,8 +53,11 @@ func (f *family) currentHooks() hooks {
 
 func (d *Disk) before(ctx context.Context, e Event) error {
 	e.Disk = d.name
-	for _, hook := range d.family.currentHooks().before {
-		if err := hook(ctx, e); err != nil {
+	for _, hooks := range d.family.currentHooks() {
+		if hooks.Before == nil {
+			continue
+		}
+		if err := hooks.Before(ctx, e); err != nil {
 			return d.wrap(string(e.Op), e.Path, err)
 		}
 	}
@@ -69,8 +66,10 @@ func (d *Disk) before(ctx context.Context, e Event) error {
 
 func (d *Disk) after(ctx context.Context, e Event) {
 	e.Disk = d.name
-	for _, hook := range d.family.currentHooks().after {
-		hook(ctx, e)
+	for _, hooks := range d.family.currentHooks() {
+		if hooks.After != nil {
+			hooks.After(ctx, e)
+		}
 	}
 }
 

@@ -144,23 +144,23 @@ func TestHooks(t *testing.T) {
 	onEachDisk(t, func(t *testing.T, s *site) {
 		var log []string
 		forbidden := errors.New("forbidden")
-		s.Before(func(_ context.Context, e storage.Event) error {
+		s.Hook(storage.Hooks{Before: func(_ context.Context, e storage.Event) error {
 			log = append(log, fmt.Sprintf("before %s %s>%s:%s", e.Op, e.From, e.Disk, e.Path))
 			if e.Op == storage.OpDelete && e.Path == "keep" {
 				return forbidden
 			}
 			return nil
-		})
-		s.After(func(_ context.Context, e storage.Event) {
+		}})
+		s.Hook(storage.Hooks{After: func(_ context.Context, e storage.Event) {
 			log = append(log, fmt.Sprintf("after %s %d", e.Op, e.File.Size))
-		})
+		}})
 		require.NoError(t, s.Add("other", ""))
 
 		s.put("f/a", "123")
 		_, copyErr := s.Copy(s.ctx, "f/a", "keep")
 		_, moveErr := s.MoveFolder(s.ctx, "f", "g")
 		_, deleteErr := s.DeleteFolder(s.ctx, "g")
-		_, otherErr := s.Use("other").Put(s.ctx, "z", strings.NewReader("1"))
+		_, otherErr := s.Named("other").Put(s.ctx, "z", strings.NewReader("1"))
 		require.NoError(t, errors.Join(copyErr, moveErr, deleteErr, otherErr))
 		_, err := s.Copy(s.ctx, "none", "x")
 		assert.ErrorIs(t, err, storage.ErrNotFound)

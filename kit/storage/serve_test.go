@@ -41,11 +41,11 @@ func TestTemporaryURL(t *testing.T) {
 		require.NoError(t, s.Add("other", ""))
 		s.put("a b.txt", "mine", storage.CacheControl("public, max-age=999"))
 		s.put("c.txt", "theirs")
-		_, err := s.Use("other").Put(s.ctx, "a b.txt", strings.NewReader("elsewhere"))
+		_, err := s.Named("other").Put(s.ctx, "a b.txt", strings.NewReader("elsewhere"))
 		require.NoError(t, err)
 		url, err := s.TemporaryURL(s.ctx, "a b.txt", time.Hour)
 		require.NoError(t, err)
-		otherURL, err := s.Use("other").TemporaryURL(s.ctx, "a b.txt", time.Hour)
+		otherURL, err := s.Named("other").TemporaryURL(s.ctx, "a b.txt", time.Hour)
 		require.NoError(t, err)
 
 		got := get(t, url+"&utm_source=mail")

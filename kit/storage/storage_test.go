@@ -59,29 +59,29 @@ func TestFileURL(t *testing.T) {
 func TestNamedDisks(t *testing.T) {
 	s := newSite(t, "")
 	require.NoError(t, storage.From(s.ctx).Add("archive", ""))
-	file, err := s.Use("archive").Put(s.ctx, "a.txt", strings.NewReader("old"), storage.Public())
+	file, err := s.Named("archive").Put(s.ctx, "a.txt", strings.NewReader("old"), storage.Public())
 	require.NoError(t, err)
 	assert.Equal(t, []string{"archive", s.base + "/uploads/a.txt?disk=archive"}, []string{file.Disk, file.URL})
 	assert.Equal(t, "old", get(t, file.URL).body)
 	assert.Empty(t, s.all())
-	assert.Same(t, s.Disk, s.Use("archive").Use(""))
+	assert.Same(t, s.Disk, s.Named("archive").Named(""))
 
-	_, err = s.Use("archve").Get(s.ctx, "a.txt")
+	_, err = s.Named("archve").Get(s.ctx, "a.txt")
 	assert.EqualError(t, err, `storage: there is no disk named "archve": did you mean archive?`)
 	assert.ErrorContains(t, s.Add("../x", ""), "a disk's name")
 	assert.ErrorContains(t, s.Add("archive", "nonsense"), "disk archive: the URL must start")
 
 	require.NoError(t, s.Add("archive", "file://"+filepath.ToSlash(t.TempDir())))
-	_, err = s.Use("archive").Get(s.ctx, "a.txt")
+	_, err = s.Named("archive").Get(s.ctx, "a.txt")
 	assert.ErrorIs(t, err, storage.ErrNotFound)
 	s.Remove("archive")
-	assert.ErrorContains(t, s.Use("archive").Check(s.ctx), "no disk named")
+	assert.ErrorContains(t, s.Named("archive").Check(s.ctx), "no disk named")
 }
 
 func TestOutsideAnApp(t *testing.T) {
 	ctx := t.Context()
 	none := storage.From(ctx)
-	_, putErr := none.Use("a").Put(ctx, "a", strings.NewReader(""))
+	_, putErr := none.Named("a").Put(ctx, "a", strings.NewReader(""))
 	_, folderErr := none.DeleteFolder(ctx, "a")
 	for _, err := range []error{putErr, folderErr, none.Delete(ctx, "a"), none.Add("a", ""), none.Start(ctx)} {
 		assert.ErrorContains(t, err, "belongs to no application")

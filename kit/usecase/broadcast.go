@@ -12,7 +12,7 @@ import (
 )
 
 // Broadcast publishes the result of each successful run in an [Envelope], with
-// [broker.Broker.Post]: after the commit, without waiting, and as an anonymous
+// [broker.Broker.PublishAsync]: after the commit, without waiting, and as an anonymous
 // caller would see it. A failure is logged, and the run still succeeds.
 type Broadcast[Out any] struct {
 	// Event is the topic, by default the use case's name.
@@ -57,7 +57,7 @@ func (b *Broadcast[Out]) send(ctx context.Context, r *run, out Out) {
 		if bus == nil {
 			return nil
 		}
-		return bus.Post(ctx, envelope.Event, &envelope)
+		return bus.PublishAsync(ctx, envelope.Event, &envelope)
 	})
 	if err != nil {
 		r.logger().ErrorContext(ctx, "usecase: the broadcast failed", "error", err)

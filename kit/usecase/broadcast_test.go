@@ -49,7 +49,7 @@ func startBroker(ctx context.Context, t *testing.T, url string, options ...broke
 func TestOnlyACommittedSuccessIsBroadcastAndNothingHidden(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		var toChannel []usecase.Envelope[json.RawMessage]
-		ctx, runtime, log := app(t, usecase.Settings{Channels: []usecase.Channel{
+		ctx, runtime, log := app(t, usecase.Config{Channels: []usecase.Channel{
 			func(context.Context, usecase.Envelope[json.RawMessage]) error { return errBroken },
 			func(_ context.Context, e usecase.Envelope[json.RawMessage]) error {
 				toChannel = append(toChannel, e)
@@ -79,7 +79,7 @@ func TestOnlyACommittedSuccessIsBroadcastAndNothingHidden(t *testing.T) {
 		assert.JSONEq(t, `{"id":2}`, string(toChannel[0].Payload))
 		assert.Contains(t, log.String(), "a broadcast channel failed")
 
-		runtime.Configure(usecase.Settings{NoBroadcast: true})
+		runtime.Configure(usecase.Config{NoBroadcast: true})
 		_, _ = u.Run(ctx, 3)
 		assert.Empty(t, messages)
 	})
@@ -91,7 +91,7 @@ func TestABroadcastThatFailsIsOnlyLogged(t *testing.T) {
 		"chan int":    {Payload: func(user) any { return make(chan int) }},
 		"the topic":   {Event: "a\nb"},
 	} {
-		ctx, _, log := app(t, usecase.Settings{})
+		ctx, _, log := app(t, usecase.Config{})
 		startBroker(ctx, t, "")
 		out, err := createUser(broadcast).Run(ctx, 1)
 		require.NoError(t, err)
@@ -110,8 +110,8 @@ func TestABrokerOutageFailsAndStallsNoRun(t *testing.T) {
 		assert.NoError(t, errors.Join(channel.ExchangeDelete(prefix, false, false), connection.Close()))
 	})
 	proxy := testenv.NewProxy(t, url)
-	here, _, _ := app(t, usecase.Settings{})
-	there, _, _ := app(t, usecase.Settings{})
+	here, _, _ := app(t, usecase.Config{})
+	there, _, _ := app(t, usecase.Config{})
 	// With this timeout, a run that waited for the server would hang the test.
 	startBroker(here, t, proxy.URL, broker.Prefix(prefix), broker.Timeout(time.Hour))
 	messages, err := startBroker(there, t, url, broker.Prefix(prefix), broker.Timeout(time.Hour)).Listen(there, "user.created")

@@ -25,7 +25,7 @@ type restock struct {
 
 // restocking returns a use case and the number of times that the rule "known" has run.
 func restocking(t *testing.T) (context.Context, *usecase.UseCase[restock, string], *int) {
-	ctx, _, _ := app(t, usecase.Settings{})
+	ctx, _, _ := app(t, usecase.Config{})
 	lookups, v := new(int), validate.New(nil)
 	require.NoError(t, v.Add(validate.NewRule("known", func(_ context.Context, sku string) bool { *lookups++; return sku == "P1" })))
 	kittest.Provide(ctx, v)

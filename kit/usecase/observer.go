@@ -19,9 +19,9 @@ const maxPending = 4096
 // context has the caller's application, locale, request id, user and scopes, but
 // no transaction. A panic is logged.
 type Observer struct {
-	OnExecuting func(context.Context, Event)
-	OnCompleted func(context.Context, Event)
-	OnError     func(context.Context, Event)
+	OnStart   func(context.Context, Event)
+	OnSuccess func(context.Context, Event)
+	OnError   func(context.Context, Event)
 }
 
 // Event is a run so far. Input, as the caller gave it, and Output are shallow
@@ -44,7 +44,7 @@ type notifier struct {
 
 func (r *run) observed() bool { return len(r.observers) > 0 }
 
-func (r *run) executing() { r.notify(func(o Observer) callback { return o.OnExecuting }) }
+func (r *run) executing() { r.notify(func(o Observer) callback { return o.OnStart }) }
 
 func (r *run) notify(pick func(Observer) callback) {
 	if !slices.ContainsFunc(r.observers, func(o Observer) bool { return pick(o) != nil }) {

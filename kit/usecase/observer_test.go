@@ -18,7 +18,7 @@ import (
 
 func TestObserversRunInOrderAndCannotStallOrBreakARun(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		ctx, runtime, log := app(t, usecase.Settings{})
+		ctx, runtime, log := app(t, usecase.Config{})
 		var seen []string
 		observer := func(who string) usecase.Observer {
 			note := func(what string) func(context.Context, usecase.Event) {
@@ -31,7 +31,7 @@ func TestObserversRunInOrderAndCannotStallOrBreakARun(t *testing.T) {
 					panic("oops")
 				}
 			}
-			return usecase.Observer{OnExecuting: note("executing"), OnCompleted: note("completed"), OnError: note("failed")}
+			return usecase.Observer{OnStart: note("executing"), OnSuccess: note("completed"), OnError: note("failed")}
 		}
 		runtime.Observe(observer("app"))
 		u := &usecase.UseCase[int, int]{Name: "a", Observer: observer("own"), Handler: func(ctx context.Context, n int) (int, error) {
@@ -67,7 +67,7 @@ func TestOptionsOfACallDoNotReachNestedUseCases(t *testing.T) {
 		inner := &usecase.UseCase[int, string]{Name: "inner", Handler: func(ctx context.Context, _ int) (string, error) { return usecase.ID(ctx), nil }}
 		outer := &usecase.UseCase[int, string]{Name: "outer", Handler: inner.Run}
 		var seen []string
-		ctx := usecase.WithObserver(t.Context(), usecase.Observer{OnCompleted: func(_ context.Context, e usecase.Event) { seen = append(seen, e.UseCase+" "+e.ID) }})
+		ctx := usecase.WithObserver(t.Context(), usecase.Observer{OnSuccess: func(_ context.Context, e usecase.Event) { seen = append(seen, e.UseCase+" "+e.ID) }})
 		innerID, err := outer.Run(usecase.WithID(ctx, "mine"), 0)
 		require.NoError(t, err)
 		synctest.Wait()
@@ -78,9 +78,9 @@ func TestOptionsOfACallDoNotReachNestedUseCases(t *testing.T) {
 
 func TestStuckObserversAreBoundedAndCancelledByStop(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		ctx, runtime, log := app(t, usecase.Settings{})
+		ctx, runtime, log := app(t, usecase.Config{})
 		var calls atomic.Int32
-		runtime.Observe(usecase.Observer{OnCompleted: func(ctx context.Context, _ usecase.Event) { calls.Add(1); <-ctx.Done() }})
+		runtime.Observe(usecase.Observer{OnSuccess: func(ctx context.Context, _ usecase.Event) { calls.Add(1); <-ctx.Done() }})
 		u := &usecase.UseCase[int, int]{Name: "a", Handler: double}
 		for range 5000 {
 			_, err := u.Run(ctx, 1)
@@ -96,8 +96,8 @@ func TestStuckObserversAreBoundedAndCancelledByStop(t *testing.T) {
 
 func TestHistoryIsBoundedAndEachApplicationsOwn(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		ctx, runtime, _ := app(t, usecase.Settings{History: 3})
-		other, off, _ := app(t, usecase.Settings{History: -1})
+		ctx, runtime, _ := app(t, usecase.Config{History: 3})
+		other, off, _ := app(t, usecase.Config{History: -1})
 		u := &usecase.UseCase[int, int]{Name: "a", Handler: double}
 		for n := range 5 {
 			time.Sleep(time.Minute)

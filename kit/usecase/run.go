@@ -89,7 +89,7 @@ type run struct {
 	Record
 	input, output any
 	runtime       *Runtime
-	settings      *Settings
+	settings      *Config
 	observers     []Observer
 	notifier      *notifier
 	// notified is closed when the observers have had the run's events so far.
@@ -119,11 +119,11 @@ func begin(ctx context.Context, name string, own Observer, alone *notifier) *run
 	}
 	r := &run{Context: ctx, runtime: From(ctx), notifier: alone, observers: slices.Clip(c.observers)}
 	r.Record = Record{ID: c.id, UseCase: name, Started: ambient.From(ctx).App.Now()}
-	if own.OnExecuting != nil || own.OnCompleted != nil || own.OnError != nil {
+	if own.OnStart != nil || own.OnSuccess != nil || own.OnError != nil {
 		r.observers = append(r.observers, own)
 	}
 	if r.runtime == nil {
-		r.settings = &Settings{}
+		r.settings = &Config{}
 		return r
 	}
 	settings, observers := r.runtime.current()
@@ -143,7 +143,7 @@ func (r *run) finish(err error) {
 		if err != nil {
 			return o.OnError
 		}
-		return o.OnCompleted
+		return o.OnSuccess
 	})
 }
 

@@ -17,8 +17,8 @@ import (
 // maxNames bounds the use cases that have a history.
 const maxNames = 1000
 
-// Settings hold for all the use cases of an application. Zero fields keep their defaults.
-type Settings struct {
+// Config holds for all the use cases of an application. Zero fields keep their defaults.
+type Config struct {
 	// Retry and Measure go underneath each use case's own options.
 	Retry   []retry.Option
 	Measure []measure.Option
@@ -32,23 +32,15 @@ type Settings struct {
 }
 
 // Runtime is what the use cases of one application share: settings, observers
-// and history. It is safe for concurrent use.
+// and history. Its zero value is ready, and it is safe for concurrent use.
 type Runtime struct {
 	notifier notifier
 
 	mu        sync.Mutex
-	settings  *Settings
+	settings  *Config
 	observers []Observer
 	history   map[string]*ring.Ring[Record]
 	cut       context.CancelFunc
-}
-
-// NewRuntime returns a runtime, which works without being started.
-func NewRuntime(settings Settings) *Runtime {
-	rt := &Runtime{}
-	rt.Configure(settings)
-	rt.renew()
-	return rt
 }
 
 // From returns the runtime of the application that ctx belongs to, or nil outside one.
@@ -58,11 +50,15 @@ func From(ctx context.Context) *Runtime {
 }
 
 // Configure replaces the settings and empties the history. Observers stay.
-func (rt *Runtime) Configure(s Settings) {
-	s.History, s.HistoryAge = cmp.Or(s.History, 100), cmp.Or(s.HistoryAge, time.Hour)
-	s.Retry, s.Measure, s.Channels = slices.Clone(s.Retry), slices.Clone(s.Measure), slices.Clone(s.Channels)
+func (rt *Runtime) Configure(s Config) {
 	rt.mu.Lock()
 	defer rt.mu.Unlock()
+	rt.configure(s)
+}
+
+func (rt *Runtime) configure(s Config) {
+	s.History, s.HistoryAge = cmp.Or(s.History, 100), cmp.Or(s.HistoryAge, time.Hour)
+	s.Retry, s.Measure, s.Channels = slices.Clone(s.Retry), slices.Clone(s.Measure), slices.Clone(s.Channels)
 	rt.settings, rt.history = &s, map[string]*ring.Ring[Record]{}
 }
 
@@ -93,6 +89,8 @@ func (rt *Runtime) Name() string { return "usecases" }
 
 // Start is needed only after Stop.
 func (rt *Runtime) Start(context.Context) error {
+	rt.mu.Lock()
+	defer rt.mu.Unlock()
 	rt.renew()
 	return nil
 }
@@ -100,6 +98,7 @@ func (rt *Runtime) Start(context.Context) error {
 // Stop lets observers and channels finish until ctx ends, and then cancels their context.
 func (rt *Runtime) Stop(ctx context.Context) error {
 	rt.mu.Lock()
+	rt.prepare()
 	cut := rt.cut
 	rt.mu.Unlock()
 	if err := rt.notifier.pending.Drain(ctx, cut); err != nil {
@@ -109,8 +108,6 @@ func (rt *Runtime) Stop(ctx context.Context) error {
 }
 
 func (rt *Runtime) renew() {
-	rt.mu.Lock()
-	defer rt.mu.Unlock()
 	if life := rt.notifier.life.Load(); life == nil || (*life).Err() != nil {
 		var life context.Context
 		life, rt.cut = context.WithCancel(context.Background())
@@ -118,9 +115,20 @@ func (rt *Runtime) renew() {
 	}
 }
 
-func (rt *Runtime) current() (*Settings, []Observer) {
+// prepare completes the zero value.
+func (rt *Runtime) prepare() {
+	if rt.settings == nil {
+		rt.configure(Config{})
+	}
+	if rt.cut == nil {
+		rt.renew()
+	}
+}
+
+func (rt *Runtime) current() (*Config, []Observer) {
 	rt.mu.Lock()
 	defer rt.mu.Unlock()
+	rt.prepare()
 	return rt.settings, rt.observers
 }
 

@@ -15,7 +15,7 @@ import (
 )
 
 func TestInARealTransaction(t *testing.T) {
-	ctx, _, log := app(t, usecase.Settings{})
+	ctx, _, log := app(t, usecase.Config{})
 	db, err := orm.Open("sqlite://" + filepath.Join(t.TempDir(), "test.db"))
 	require.NoError(t, err)
 	require.NoError(t, db.Start(ctx))

@@ -28,10 +28,12 @@ type order struct {
 
 type guardKey struct{}
 
-func app(t testing.TB, settings usecase.Settings) (context.Context, *usecase.Runtime, *kittest.Log) {
+func app(t testing.TB, settings usecase.Config) (context.Context, *usecase.Runtime, *kittest.Log) {
 	ctx, log := kittest.App(t)
-	kittest.Provide(ctx, usecase.NewRuntime(settings))
-	kittest.Provide(ctx, measure.NewProfiler(measure.Settings{}))
+	runtime := new(usecase.Runtime)
+	runtime.Configure(settings)
+	kittest.Provide(ctx, runtime)
+	kittest.Provide(ctx, measure.NewProfiler(measure.Config{}))
 	t.Cleanup(func() { assert.NoError(t, usecase.From(ctx).Stop(ctx)) })
 	return ctx, usecase.From(ctx), log
 }
@@ -87,7 +89,7 @@ func TestThePipeline(t *testing.T) {
 		{" ", "", "guard", "", usecase.StepValidation},
 		{" ", "guard", "guard", "", usecase.StepGuards},
 	} {
-		ctx, runtime, log := app(t, usecase.Settings{})
+		ctx, runtime, log := app(t, usecase.Config{})
 		var steps []string
 		out, err := traced(t, &steps, c.failing).Run(ctx, order{SKU: c.sku})
 		assert.Equal(t, c.steps, strings.Join(steps, " "))
@@ -109,7 +111,7 @@ func TestThePipeline(t *testing.T) {
 }
 
 func TestAfterStepsWaitForTheCommitAndOutliveTheCaller(t *testing.T) {
-	ctx, _, _ := app(t, usecase.Settings{})
+	ctx, _, _ := app(t, usecase.Config{})
 	ctx, cancel := context.WithCancel(ctx)
 	ctx, commit := kittest.Tx(ctx)
 	var steps []string
@@ -123,7 +125,7 @@ func TestAfterStepsWaitForTheCommitAndOutliveTheCaller(t *testing.T) {
 
 func TestRetryAndMeasuringWrapTheHandlerOnly(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		ctx, runtime, _ := app(t, usecase.Settings{Retry: []retry.Option{retry.Fixed(time.Hour)}, Measure: []measure.Option{measure.Range(time.Second, 3*time.Second)}})
+		ctx, runtime, _ := app(t, usecase.Config{Retry: []retry.Option{retry.Fixed(time.Hour)}, Measure: []measure.Option{measure.Range(time.Second, 3*time.Second)}})
 		var ids []string
 		befores := 0
 		u := &usecase.UseCase[int, int]{
@@ -177,7 +179,7 @@ func TestWhatIsNotRetried(t *testing.T) {
 }
 
 func TestAPanicIsRecordedAndGoesOn(t *testing.T) {
-	ctx, runtime, _ := app(t, usecase.Settings{})
+	ctx, runtime, _ := app(t, usecase.Config{})
 	u := &usecase.UseCase[int, int]{Name: "a", Handler: func(context.Context, int) (int, error) { panic("oops") }}
 	assert.PanicsWithValue(t, "oops", func() { _, _ = u.Run(ctx, 1) })
 	assert.ErrorContains(t, runtime.History(ctx, "a")[0].Err, "panicked")
@@ -207,7 +209,7 @@ func TestMistakes(t *testing.T) {
 }
 
 func BenchmarkRun(b *testing.B) {
-	ctx, _, _ := app(b, usecase.Settings{})
+	ctx, _, _ := app(b, usecase.Config{})
 	u := &usecase.UseCase[order, int]{Name: "a", Handler: func(context.Context, order) (int, error) { return 0, nil }}
 	b.ReportAllocs()
 	for b.Loop() {

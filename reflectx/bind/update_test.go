@@ -20,7 +20,7 @@ type adminKey struct{}
 func asAdmin(ctx context.Context) context.Context { return context.WithValue(ctx, adminKey{}, true) }
 
 func shop(ctx context.Context) context.Context {
-	return resource.WithSettings(ctx, resource.Settings{BaseURL: "https://shop.example"})
+	return resource.WithConfig(ctx, resource.Config{BaseURL: "https://shop.example"})
 }
 
 type variant struct {
@@ -79,7 +79,7 @@ func changed(ctx context.Context, t *testing.T, mode bind.Mode, body string) pro
 func TestARecordSentBackIsUnchanged(t *testing.T) {
 	ctx := i18n.WithLocale(shop(t.Context()), "ar")
 	shown := string(good(resource.Marshal(ctx, pen())))
-	later := resource.WithSettings(ctx, resource.Settings{Now: func() time.Time { return time.Unix(4e9, 0) }})
+	later := resource.WithConfig(ctx, resource.Config{Now: func() time.Time { return time.Unix(4e9, 0) }})
 	assert.Equal(t, pen(), changed(later, t, bind.Replace, shown))
 	assert.Equal(t, pen(), changed(later, t, bind.Patch, shown))
 

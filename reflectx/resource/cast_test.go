@@ -25,7 +25,7 @@ import (
 var noon = time.Date(2026, 1, 15, 12, 0, 0, 0, time.UTC)
 
 func settled(ctx context.Context) context.Context {
-	return resource.WithSettings(ctx, resource.Settings{
+	return resource.WithConfig(ctx, resource.Config{
 		BaseURL: "https://api.example.com/", StorageURL: "https://disk.example.com", Now: func() time.Time { return noon },
 	})
 }
@@ -150,7 +150,7 @@ func TestTypesPeopleUse(t *testing.T) {
 }
 
 func TestDateFollowsZoneAndLocale(t *testing.T) {
-	ctx := resource.WithSettings(i18n.WithLocale(settled(t.Context()), "de"), resource.Settings{Zone: time.FixedZone("", 3*3600)})
+	ctx := resource.WithConfig(i18n.WithLocale(settled(t.Context()), "de"), resource.Config{Zone: time.FixedZone("", 3*3600)})
 	assert.Equal(t, `{"v":{"iso":"2026-01-15T10:00:00.000Z","format":"15-01-2026 01:00:00 PM","timestamp":1768471200000,"humanTime":"vor 2 Stunden"}}`,
 		marshal(t, ctx, holding(reflect.TypeFor[time.Time](), noon.Add(-2*time.Hour), "cast=date")))
 }

@@ -78,17 +78,17 @@ func Check(t reflect.Type) error {
 	return uncast.codec(t).check()
 }
 
-// Settings are what casts read from an application. Zero fields keep the value
+// Config is what casts read from an application. Zero fields keep the value
 // that the context already has.
-type Settings struct {
+type Config struct {
 	BaseURL, StorageURL string
 	// Zone is that of a date's format, and Now the clock behind humanTime.
 	Zone *time.Location
 	Now  func() time.Time
 }
 
-// WithSettings gives casts their settings where there is no application.
-func WithSettings(ctx context.Context, s Settings) context.Context {
+// WithConfig gives casts their settings where there is no application.
+func WithConfig(ctx context.Context, s Config) context.Context {
 	app := ambient.From(ctx).App.Fork()
 	if s.BaseURL != "" {
 		app.BaseURL = trimSlashes(s.BaseURL)

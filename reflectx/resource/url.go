@@ -13,8 +13,8 @@ import (
 )
 
 var (
-	errNoBaseURL    = errors.New("resource: a URL needs BASE_URL: use the app's context, or resource.WithSettings")
-	errNoStorageURL = errors.New("resource: a storage URL needs a disk: use the app's context, or resource.WithSettings")
+	errNoBaseURL    = errors.New("resource: a URL needs BASE_URL: use the app's context, or resource.WithConfig")
+	errNoStorageURL = errors.New("resource: a storage URL needs a disk: use the app's context, or resource.WithConfig")
 )
 
 // URL returns BASE_URL, one slash and path, which may have a query. Like every

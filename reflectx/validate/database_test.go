@@ -13,6 +13,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/warlock/warlock/internal/ambient"
+	"github.com/warlock/warlock/internal/catalog"
 	"github.com/warlock/warlock/reflectx/bind"
 	"github.com/warlock/warlock/reflectx/validate"
 )
@@ -20,17 +21,21 @@ import (
 // ledger records what a database is asked. Its tables hold the listed values.
 type ledger struct {
 	values  []any
-	lookups []validate.Lookup
-	batches [][]validate.Candidate
+	lookups []catalog.Lookup
+	batches [][]catalog.Candidate
 	down    error
 }
 
-func (l *ledger) Finder(lookup validate.Lookup) (validate.Finder, error) {
+func (l *ledger) database() validate.Database {
+	return catalog.NewHandle(catalog.Answers{Finder: l.finder})
+}
+
+func (l *ledger) finder(lookup catalog.Lookup) (catalog.Finder, error) {
 	if lookup.Rule.Table == "nowhere" {
 		return nil, errors.New("no model has the table nowhere")
 	}
 	l.lookups = append(l.lookups, lookup)
-	return func(_ context.Context, candidates []validate.Candidate) (found []bool, err error) {
+	return func(_ context.Context, candidates []catalog.Candidate) (found []bool, err error) {
 		l.batches = append(l.batches, candidates)
 		for _, candidate := range candidates {
 			found = append(found, slices.Contains(l.values, candidate.Value))
@@ -41,7 +46,7 @@ func (l *ledger) Finder(lookup validate.Lookup) (validate.Finder, error) {
 
 func withLedger(ctx context.Context, values ...any) (context.Context, *ledger) {
 	l := &ledger{values: values}
-	return validate.WithValidator(ctx, validate.New(l)), l
+	return validate.WithValidator(ctx, validate.New(l.database())), l
 }
 
 // asked lists the values of each batch since the last call.
@@ -181,7 +186,7 @@ func TestMistakesInDatabaseRules(t *testing.T) {
 		B      string `validate:"unique_in='users where=ShopId'"`
 		C      []int  `validate:"exists_in=users"`
 	}
-	err := validate.New(&ledger{}).Check(reflect.TypeFor[input]())
+	err := validate.New(new(ledger).database()).Check(reflect.TypeFor[input]())
 	assert.ErrorContains(t, err, "input.A: validate: exists_in: no model has the table nowhere")
 	assert.ErrorContains(t, err, "input.B: validate: unique_in: where: ShopId names no other field: did you mean ShopID?")
 	assert.ErrorContains(t, err, "input.C: validate: exists_in does not apply to []int: put dive before it")

@@ -21,6 +21,7 @@ import (
 	"sync"
 
 	"github.com/warlock/warlock/internal/ambient"
+	"github.com/warlock/warlock/internal/catalog"
 	"github.com/warlock/warlock/reflectx/internal/schema"
 )
 
@@ -32,12 +33,15 @@ const maxErrors = 100
 // concurrent use.
 type Validator schema.Set
 
+// Database is an *orm.DB, which answers unique_in and exists_in.
+type Database interface{ catalog.Holder }
+
 // New returns a validator with the built-in rules. It compiles nothing yet.
 // Without a database, which may be nil, unique_in and exists_in are mistakes.
 func New(db Database) *Validator {
 	hooks := schema.Hooks{Own: ownRules, Refusals: refusals}
 	if db != nil {
-		hooks.Finder = func(lookup schema.Lookup) (schema.Finder, error) { return prepare(db, Lookup(lookup)) }
+		hooks.Finder = catalog.Of(db).Finder
 	}
 	return (*Validator)(schema.NewSet(hooks))
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/warlock/warlock/http/internal/objects"
+	"github.com/warlock/warlock/internal/catalog"
 	"github.com/warlock/warlock/orm"
 	_ "github.com/warlock/warlock/orm/sqlite"
 )
@@ -44,7 +45,7 @@ func TestForeignKeysAreThoseThatTheDatabaseJoinsBy(t *testing.T) {
 	db, err := orm.Open("sqlite::memory:")
 	require.NoError(t, err)
 	db.Register(Route{})
-	described, err := db.Describe(reflect.TypeFor[Route]())
+	described, err := catalog.Of(db).Describe(reflect.TypeFor[Route]())
 	require.NoError(t, err)
 	shape, err := objects.Of(reflect.TypeFor[Route]())
 	require.NoError(t, err)

@@ -11,9 +11,8 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 	"github.com/goccy/go-yaml"
 	"github.com/pelletier/go-toml/v2"
-	"golang.org/x/text/encoding"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/warlock/warlock/internal/wide"
 )
 
 // decoderFor returns the reader of a lower-case file extension, or nil.
@@ -78,9 +77,9 @@ func decodeYAML(text []byte) (any, error) {
 
 // plainText turns a file as an editor saved it into UTF-8 with LF line ends.
 func plainText(data []byte) ([]byte, error) {
-	if wide := wideEncoding(data); wide != nil {
+	if saved := wide.Encoding(data); saved != nil {
 		var err error
-		if data, err = wide.NewDecoder().Bytes(data); err != nil {
+		if data, err = saved.NewDecoder().Bytes(data); err != nil {
 			return nil, err
 		}
 	}
@@ -95,23 +94,6 @@ func plainText(data []byte) ([]byte, error) {
 		at += size
 	}
 	return data, nil
-}
-
-// wideEncoding knows UTF-16 and UTF-32 by their byte-order mark, and UTF-16
-// without one by the zero byte of its first character.
-func wideEncoding(data []byte) encoding.Encoding {
-	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
-	switch {
-	case starts("\xff\xfe\x00\x00"):
-		return utf32.UTF32(utf32.LittleEndian, utf32.IgnoreBOM)
-	case starts("\x00\x00\xfe\xff"):
-		return utf32.UTF32(utf32.BigEndian, utf32.IgnoreBOM)
-	case starts("\xfe\xff"), starts("\x00"):
-		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM)
-	case starts("\xff\xfe"), len(data) > 1 && data[1] == 0:
-		return unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM)
-	}
-	return nil
 }
 
 func lineAt(text []byte, offset int) int {

@@ -31,7 +31,7 @@ func TestEveryReplicaGetsOneCopyAndTheGroupOne(t *testing.T) {
 
 	var want []string
 	for n := range 600 {
-		require.NoError(t, a.Post(a.ctx, "t", n))
+		require.NoError(t, a.PublishAsync(a.ctx, "t", n))
 		want = append(want, fmt.Sprint(n))
 	}
 	assert.Equal(t, want, take(t, atA, 600))
@@ -76,7 +76,7 @@ func TestListenersComeAndGo(t *testing.T) {
 		topic := []string{"user.#", "مستخدم 7"}[n/10]
 		ctx, cancel := context.WithCancel(b.ctx)
 		messages, err := b.Listen(ctx, topic)
-		require.NoError(t, errors.Join(err, a.Post(a.ctx, "user.other", "no"), a.Post(a.ctx, topic, n)))
+		require.NoError(t, errors.Join(err, a.PublishAsync(a.ctx, "user.other", "no"), a.PublishAsync(a.ctx, topic, n)))
 		assert.Equal(t, fmt.Sprint(n), string(take(t, messages, 1)[0].Body))
 		cancel()
 	}
@@ -182,7 +182,7 @@ func TestARefusedMessageIsSentAgainButCopiedOnce(t *testing.T) {
 	_, err := c.admin.QueueDeclare(c.queue(), true, false, false, false, amqp091.Table{"x-max-length": 1, "x-overflow": "reject-publish"})
 	require.NoError(t, errors.Join(err, c.admin.QueueBind(c.queue(), "t", c.prefix, false, nil)))
 	a.publish(1)
-	require.NoError(t, a.Post(a.ctx, "t", 2))
+	require.NoError(t, a.PublishAsync(a.ctx, "t", 2))
 	require.Eventually(t, func() bool { return strings.Contains(a.log.String(), "refused messages") }, patience, 10*time.Millisecond)
 
 	_, err = c.admin.QueuePurge(c.queue(), false)

@@ -38,8 +38,8 @@ func TestAnOutageDelaysMessagesButNoPublisher(t *testing.T) {
 	hurried, cancel := context.WithTimeout(cut.ctx, time.Millisecond)
 	defer cancel()
 	assert.ErrorIs(t, cut.Publish(hurried, "t", 1), broker.ErrUnconfirmed)
-	require.NoError(t, errors.Join(cut.Post(cut.ctx, "t", 2), cut.Post(cut.ctx, "t", 3)))
-	assert.ErrorIs(t, cut.Post(cut.ctx, "t", 4), broker.ErrFull)
+	require.NoError(t, errors.Join(cut.PublishAsync(cut.ctx, "t", 2), cut.PublishAsync(cut.ctx, "t", 3)))
+	assert.ErrorIs(t, cut.PublishAsync(cut.ctx, "t", 4), broker.ErrFull)
 	assert.Equal(t, "4", string(take(t, local, 4)[3].Body), "subscribers in the process do not notice")
 	other.publish(0)
 
@@ -63,7 +63,7 @@ func TestConnectionsCutAgainAndAgainLoseNoWork(t *testing.T) {
 	seen := map[string]bool{}
 	for range rounds {
 		for range each {
-			require.NoError(t, r.Post(r.ctx, "t", len(want)))
+			require.NoError(t, r.PublishAsync(r.ctx, "t", len(want)))
 			want = append(want, fmt.Sprint(len(want)))
 		}
 		for before := len(seen); len(seen) < before+20; {
@@ -83,7 +83,7 @@ func TestStopInAnOutageCountsWhatIsLost(t *testing.T) {
 	proxy := testenv.NewProxy(t, c.url)
 	r := c.replica(proxy.URL, broker.Timeout(50*time.Millisecond)).start()
 	proxy.Down()
-	require.NoError(t, errors.Join(r.Post(r.ctx, "t", 1), r.Post(r.ctx, "t", 2)))
+	require.NoError(t, errors.Join(r.PublishAsync(r.ctx, "t", 1), r.PublishAsync(r.ctx, "t", 2)))
 	assert.ErrorContains(t, r.Stop(r.ctx), "lost at stop: 2")
 	assert.Error(t, r.Start(r.ctx))
 }

@@ -103,7 +103,7 @@ func TestAKilledServerLosesNoMessage(t *testing.T) {
 	sent := 0
 	post := func(count int) {
 		for range count {
-			require.NoError(t, r.Post(r.ctx, "t", sent))
+			require.NoError(t, r.PublishAsync(r.ctx, "t", sent))
 			sent++
 		}
 	}

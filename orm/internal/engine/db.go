@@ -16,6 +16,7 @@ import (
 	"github.com/uptrace/bun"
 	"github.com/uptrace/bun/schema"
 
+	"github.com/warlock/warlock/internal/catalog"
 	"github.com/warlock/warlock/kit/cache"
 	"github.com/warlock/warlock/kit/crypt"
 	"github.com/warlock/warlock/orm/internal/backend"
@@ -33,8 +34,12 @@ type Config struct {
 	Settings func(reflect.Type) model.Settings
 }
 
+// handle is embedded under a name that orm.DB does not export.
+type handle = catalog.Handle
+
 // DB is a pool of connections and the models that use it.
 type DB struct {
+	handle
 	config Config
 	driver *backend.Driver
 	source backend.Source
@@ -64,6 +69,7 @@ func Open(url string, config Config) (*DB, error) {
 		return nil, err
 	}
 	db := &DB{config: config, driver: driver, source: source, known: map[reflect.Type]bool{}, ownsCache: config.Cache == nil}
+	db.handle = catalog.NewHandle(catalog.Answers{Finder: db.finder, Describe: db.describe})
 	if db.ownsCache {
 		if db.config.Cache, err = cache.Open(""); err != nil {
 			return nil, err

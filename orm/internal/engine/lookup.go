@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/warlock/warlock/internal/ambient"
+	"github.com/warlock/warlock/internal/catalog"
 	"github.com/warlock/warlock/internal/naming"
 	"github.com/warlock/warlock/internal/suggest"
 	"github.com/warlock/warlock/orm/internal/column"
@@ -13,12 +14,11 @@ import (
 	"github.com/warlock/warlock/orm/internal/model"
 	"github.com/warlock/warlock/orm/internal/stmt"
 	"github.com/warlock/warlock/reflectx"
-	"github.com/warlock/warlock/reflectx/validate"
 )
 
 // lookup is a unique_in or exists_in rule on its table.
 type lookup struct {
-	validate.Lookup
+	catalog.Lookup
 	view  View
 	model *model.Model
 	// columns are the rule's own and then those of its where= words.
@@ -28,19 +28,19 @@ type lookup struct {
 	own bool
 }
 
-// Finder prepares a database rule.
-func (db *DB) Finder(rule validate.Lookup) (validate.Finder, error) {
+// finder prepares a database rule.
+func (db *DB) finder(rule catalog.Lookup) (catalog.Finder, error) {
 	l := &lookup{Lookup: rule}
-	catalog := db.Catalog()
-	for _, m := range catalog.Models {
+	known := db.Catalog()
+	for _, m := range known.Models {
 		if m.Table == rule.Rule.Table && (l.model == nil || m.Type == rule.Plan.Type) {
 			l.model = m
 		}
 	}
 	if l.model == nil {
-		return nil, fmt.Errorf("no registered model has the table %s%s", rule.Rule.Table, suggest.Hint(rule.Rule.Table, catalog.Tables()))
+		return nil, fmt.Errorf("no registered model has the table %s%s", rule.Rule.Table, suggest.Hint(rule.Rule.Table, known.Tables()))
 	}
-	if _, err := catalog.Model(l.model.Type); err != nil {
+	if _, err := known.Model(l.model.Type); err != nil {
 		return nil, fmt.Errorf("the model of the table %s has mistakes", rule.Rule.Table)
 	}
 	l.view, l.own = View{DB: db, Type: l.model.Type}, l.model.Type == rule.Plan.Type
@@ -97,7 +97,7 @@ type sought struct {
 }
 
 // find takes one query for all candidates, or one for each condition that a query= method writes.
-func (l *lookup) find(ctx context.Context, candidates []validate.Candidate) ([]bool, error) {
+func (l *lookup) find(ctx context.Context, candidates []catalog.Candidate) ([]bool, error) {
 	c, err := l.view.begin(ctx)
 	if err != nil {
 		return nil, err
@@ -136,7 +136,7 @@ func (l *lookup) find(ctx context.Context, candidates []validate.Candidate) ([]b
 	return found, nil
 }
 
-func (l *lookup) seek(c *call, columns []*model.Column, candidate validate.Candidate) (s sought, err error) {
+func (l *lookup) seek(c *call, columns []*model.Column, candidate catalog.Candidate) (s sought, err error) {
 	s.values = append([]any{candidate.Value}, candidate.Where...)
 	for _, scope := range columns[len(s.values):] {
 		value, _ := ambient.From(c.Ctx).Scope(scope.Scope)

@@ -1,42 +1,20 @@
 package schema
 
 import (
-	"context"
 	"fmt"
 	"reflect"
 	"slices"
 
 	"github.com/warlock/warlock/internal/ambient"
-	"github.com/warlock/warlock/reflectx"
+	"github.com/warlock/warlock/internal/catalog"
 	"github.com/warlock/warlock/tags"
 )
 
-// Lookup has the fields of validate.Lookup.
-type Lookup struct {
-	Plan   *reflectx.Plan
-	Field  *reflectx.Field
-	Unique bool
-	Rule   *tags.Lookup
-	Type   reflect.Type
-}
-
-// Candidate has the fields of validate.Candidate.
-type Candidate struct {
-	Value  any
-	Where  []any
-	Except any
-	Self   []any
-	Record reflect.Value
-}
-
-// Finder says which candidates match a row.
-type Finder func(context.Context, []Candidate) ([]bool, error)
-
 // lookup is a compiled database rule.
 type lookup struct {
-	Lookup
+	catalog.Lookup
 	name   string
-	find   Finder
+	find   catalog.Finder
 	where  []*Field
 	except *Field
 }
@@ -47,7 +25,7 @@ type pending struct {
 	path   []step
 	// depth is the length of the path to the record.
 	depth     int
-	candidate Candidate
+	candidate catalog.Candidate
 }
 
 func (c *compiler) lookup(s *Value, rule tags.Rule, f *Field) {
@@ -58,7 +36,7 @@ func (c *compiler) lookup(s *Value, rule tags.Rule, f *Field) {
 		return
 	}
 	carrier := f.owner.carrierOf(rule.Lookup)
-	l := &lookup{name: rule.Name, Lookup: Lookup{
+	l := &lookup{name: rule.Name, Lookup: catalog.Lookup{
 		Plan: f.owner.Plan, Field: carrier.Field, Unique: rule.Name == "unique_in", Rule: rule.Lookup, Type: s.Type,
 	}}
 	before := len(c.mistakes)
@@ -95,7 +73,7 @@ func (o *Object) carrierOf(rule *tags.Lookup) *Field {
 func (r *Run) ask(s *Value, v reflect.Value) {
 	for _, l := range s.lookups {
 		p := pending{lookup: l, path: slices.Clone(r.path), depth: r.frame.depth}
-		p.candidate = Candidate{Value: v.Interface(), Record: r.frame.record}
+		p.candidate = catalog.Candidate{Value: v.Interface(), Record: r.frame.record}
 		if l.Unique {
 			p.candidate.Self = r.frame.self
 		}
@@ -147,7 +125,7 @@ func (r *Run) query() {
 	queue := slices.DeleteFunc(r.pending, r.spoiled)
 	for len(queue) > 0 && r.err == nil {
 		l := queue[0].lookup
-		var batch []Candidate
+		var batch []catalog.Candidate
 		var paths [][]step
 		queue = slices.DeleteFunc(queue, func(p pending) bool {
 			if p.lookup == l {
@@ -187,7 +165,7 @@ func (r *Run) spoiled(p pending) bool {
 }
 
 // complete adds what is read from the finished record and from the context.
-func (r *Run) complete(l *lookup, c Candidate) Candidate {
+func (r *Run) complete(l *lookup, c catalog.Candidate) catalog.Candidate {
 	for _, sibling := range l.where {
 		value, _ := sibling.Value(c.Record)
 		c.Where = append(c.Where, plain(value))

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/warlock/warlock/internal/catalog"
 	"github.com/warlock/warlock/reflectx"
 )
 
@@ -107,7 +108,7 @@ type Refusal struct {
 // Hooks join a [Set] to the public types, which sit above this package.
 type Hooks struct {
 	// Finder is nil without a database.
-	Finder func(Lookup) (Finder, error)
+	Finder func(catalog.Lookup) (catalog.Finder, error)
 	// Own returns the rules that a type brings with it.
 	Own func(reflect.Type) []Custom
 	// Refusals reports false for an error that is not wholly about fields.

@@ -67,8 +67,8 @@ var All = []Feature{
 	},
 	{
 		Name: "socket", Summary: "A Socket.IO server", Package: "http/socket", aliases: []string{"sockets", "socket.io"},
-		setup: "socket.Attach(app.Router())\nreturn nil",
-		Next:  `To use sockets, declare a namespace in a module's Setup: socket.Attach(app.Router()).Namespace("/chat", auth.Required()).`,
+		setup: "socket.Mount(app.Router())\nreturn nil",
+		Next:  `To use sockets, declare a namespace in a module's Setup: socket.Mount(app.Router()).Namespace("/chat", auth.Required()).`,
 	},
 }
 

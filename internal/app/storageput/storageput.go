@@ -1,4 +1,5 @@
-package storage
+// Package storageput is the command storage.put.
+package storageput
 
 import (
 	"context"
@@ -13,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/warlock/warlock/kit/command"
+	"github.com/warlock/warlock/kit/storage"
 )
 
 type putInput struct {
@@ -24,9 +26,9 @@ type putInput struct {
 	Concurrency int    `in:",default=4" validate:"min=1,max=64" doc:"How many files are sent at once"`
 }
 
-// PutCommand returns storage.put, which copies a local file or folder to a disk
-// of the application. An app has it by itself.
-func PutCommand() command.Command {
+// Command returns storage.put, which copies a local file or folder to a disk
+// of the application.
+func Command() command.Command {
 	return command.New("storage.put", "Copy a local file or folder to a disk", runPut,
 		command.Needs("storage"), command.Short("disk", 'd'), command.Short("concurrency", 'c'),
 		command.Help("Within a folder, links and names that start with a dot are left out. "+
@@ -41,15 +43,21 @@ type upload struct {
 }
 
 func runPut(ctx context.Context, in putInput) error {
-	disk := From(ctx).Use(in.Disk)
-	if disk.unusable != nil {
-		return disk.unusable
+	disk := storage.From(ctx).Named(in.Disk)
+	if err := disk.Check(ctx); err != nil {
+		return err
 	}
 	uploads, total, err := findUploads(in.Source, in.Destination)
 	if err != nil {
 		return err
 	}
-	options := []PutOption{func(s *putSettings) { s.Public, s.keep = in.Public, !in.Overwrite }}
+	var options []storage.PutOption
+	if in.Public {
+		options = append(options, storage.Public())
+	}
+	if !in.Overwrite {
+		options = append(options, storage.KeepExisting())
+	}
 
 	bar := command.Progress(ctx, "Bytes", total)
 	var senders errgroup.Group
@@ -81,7 +89,7 @@ func runPut(ctx context.Context, in putInput) error {
 
 var errSkipped = errors.New("the file is already there")
 
-func (u *upload) send(ctx context.Context, disk *Disk, bar *command.Bar, options []PutOption) error {
+func (u *upload) send(ctx context.Context, disk *storage.Disk, bar *command.Bar, options []storage.PutOption) error {
 	file, err := os.Open(u.source)
 	if err != nil {
 		return err
@@ -89,7 +97,7 @@ func (u *upload) send(ctx context.Context, disk *Disk, bar *command.Bar, options
 	defer func() { _ = file.Close() }()
 	_, err = disk.Put(ctx, u.path, io.TeeReader(file, progress{bar}), options...)
 	// A folder in the file's place gives the same error, and is a failure.
-	if errors.Is(err, ErrExists) {
+	if errors.Is(err, storage.ErrExists) {
 		if there, _ := disk.Exists(ctx, u.path); there {
 			bar.Add(u.size)
 			return errSkipped

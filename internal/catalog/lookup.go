@@ -1,20 +1,12 @@
-package validate
+package catalog
 
 import (
 	"context"
 	"reflect"
 
 	"github.com/warlock/warlock/reflectx"
-	"github.com/warlock/warlock/reflectx/internal/schema"
 	"github.com/warlock/warlock/tags"
 )
-
-// Database answers unique_in and exists_in. The orm package provides one.
-type Database interface {
-	// Finder prepares one rule, without connecting. Its error is a start-up
-	// mistake, which the validator reports under the field's name.
-	Finder(lookup Lookup) (Finder, error)
-}
 
 // Lookup is one database rule on one field.
 type Lookup struct {
@@ -52,15 +44,4 @@ type Candidate struct {
 	Self []any
 	// Record is the addressable struct that holds the field, for Rule.Query.
 	Record reflect.Value
-}
-
-func prepare(db Database, lookup Lookup) (schema.Finder, error) {
-	find, err := db.Finder(lookup)
-	return func(ctx context.Context, batch []schema.Candidate) ([]bool, error) {
-		candidates := make([]Candidate, len(batch))
-		for i, candidate := range batch {
-			candidates[i] = Candidate(candidate)
-		}
-		return find(ctx, candidates)
-	}, err
 }

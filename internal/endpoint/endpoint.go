@@ -1,0 +1,15 @@
+// Package endpoint is what a CRUD route tells the API's description and the test
+// server about itself. They find it with whttp.Attached.
+package endpoint
+
+import "reflect"
+
+// CRUD describes one route. Action is rest.Action, whose package imports this one.
+type CRUD[Action any] struct {
+	Action Action
+	// Model is the struct type, and One and Many are the keys of the answers.
+	Model     reflect.Type
+	One, Many string
+	// AnswersList is true for the list, and for a write under rest.ReturnList.
+	AnswersList bool
+}
