@@ -33,8 +33,11 @@ func Of(err error) *Error {
 // cut or left unanswered, and not [Misdirected]. A deadline of the caller's own
 // counts as unanswered.
 func Unreachable(err error) bool {
-	lost := has[*net.OpError](err) || has[*net.DNSError](err) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
-	return (lost || errors.Is(err, context.DeadlineExceeded) || errors.Is(err, os.ErrDeadlineExceeded)) && !Misdirected(err)
+	// Some clients pass on only what is inside a net.OpError.
+	failed := has[*net.OpError](err) || has[*net.DNSError](err) || has[*os.SyscallError](err)
+	cut := errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
+	silent := errors.Is(err, context.DeadlineExceeded) || errors.Is(err, os.ErrDeadlineExceeded)
+	return (failed || cut || silent) && !Misdirected(err)
 }
 
 // Misdirected reports whether a failed connection points to the settings: the
