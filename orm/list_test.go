@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/url"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -144,6 +145,32 @@ func TestPagination(t *testing.T) {
 		for _, other := range []string{"sort=-price&cursor=" + next, "cursor=" + next, "sort=price&cursor=" + next[1:]} {
 			_, err := listed(t, repo, other)
 			refusal(t, err, 400, "orm.invalidCursor")
+		}
+	})
+}
+
+func TestTextAsLongAsABodyIsSearchedAndSorted(t *testing.T) {
+	type Essay struct {
+		ID    int64     `bun:",pk,autoincrement" res:"id"`
+		Title i18n.Text `res:"title,cast=localized" filter:"like,sort"`
+		Body  string    `res:"body" filter:"like"`
+	}
+	dbtest.Each(t, []any{Essay{}}, func(t *testing.T, db *orm.DB) {
+		ctx, repo, filler := t.Context(), orm.NewRepo[Essay](db), strings.Repeat("é e ", 200_000)
+		for _, word := range []string{"b", "c", "a"} {
+			require.NoError(t, repo.Create(ctx, &Essay{Title: i18n.NewText("en", word+filler+word+"!"), Body: word + filler + word + "!"}))
+		}
+		for want, q := range map[string]orm.Query{
+			"[2]": {Filter: orm.Filter{"body": "É E C!"}}, "[3]": {Filter: orm.Filter{"title": "É E A!"}},
+			"[3 1 2]": {Sort: "title"}, "[2 1 3]": {Order: "-body"},
+		} {
+			page, err := repo.List(ctx, q)
+			require.NoError(t, err, want)
+			var ids []int64
+			for _, essay := range page.Records {
+				ids = append(ids, essay.ID)
+			}
+			assert.Equal(t, want, fmt.Sprint(ids))
 		}
 	})
 }

@@ -87,6 +87,19 @@ func TestRenamesKeepRowsAndForeignKeys(t *testing.T) {
 	})
 }
 
+func TestAPartialIndexFollowsItsColumns(t *testing.T) {
+	withFamily(t, func(t *testing.T, h *history) {
+		h.then(migrate.RenameColumn("children", "name", "nick"), migrate.RenameColumn("children", "deleted_at", "gone_at"))
+		assert.Error(t, h.sql("INSERT INTO children (nick) VALUES ('a')"))
+		h.exec("INSERT INTO children (nick, gone_at) VALUES ('a', '2031-01-01')")
+
+		h.then(migrate.DropColumn("children", "gone_at"), migrate.AddTo("children", migrate.Index{Columns: columns("id", "nick"), Unique: true}))
+		h.exec("INSERT INTO children (nick) VALUES ('a')")
+		h.then(migrate.RenameColumn("children", "nick", "title"), migrate.DropColumn("children", "title"))
+		assert.Len(t, h.live().Table("children").Columns, 3)
+	})
+}
+
 func TestDropColumnTakesItsIndexesAndForeignKeys(t *testing.T) {
 	withFamily(t, func(t *testing.T, h *history) {
 		h.then(migrate.DropColumn("children", "age"))

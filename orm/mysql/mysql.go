@@ -92,9 +92,11 @@ type connector struct {
 	timeout time.Duration
 }
 
-// bun's literals need backslash escapes, and a zero time is the year 1.
+// bun's literals need backslash escapes, and a zero time is the year 1. MySQL fails to sort by a
+// text that outgrows its buffer, of which it takes only what a sort needs. MariaDB skips that comment.
 var sessionSetup = [...]string{
-	"SET SESSION time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION'",
+	"SET SESSION time_zone = '+00:00', sql_mode = 'STRICT_ALL_TABLES,NO_ENGINE_SUBSTITUTION'" +
+		" /*!80012 , sort_buffer_size = GREATEST(@@sort_buffer_size, 32 << 20) */",
 	"SET SESSION TRANSACTION ISOLATION LEVEL READ COMMITTED",
 }
 

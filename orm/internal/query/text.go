@@ -138,6 +138,10 @@ func (b *Builder) elements(c *model.Column) elements {
 
 func (b *Builder) anyElement(c *model.Column, matches func(element stmt.SQL) stmt.SQL) stmt.SQL {
 	e := b.elements(c)
+	if b.Dialect == stmt.MySQL {
+		// MySQL turns EXISTS into a join that forgets which row the JSON is from, and finds nothing.
+		return stmt.F("((SELECT 1 FROM ? WHERE ? LIMIT 1) IS NOT NULL)", e.from, matches(e.value))
+	}
 	return stmt.F("EXISTS (SELECT 1 FROM ? WHERE ?)", e.from, matches(e.value))
 }
 

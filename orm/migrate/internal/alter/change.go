@@ -26,7 +26,18 @@ func (e *Editor) RenameColumn(table, from, to string) error {
 	if err != nil {
 		return err
 	}
-	return e.alter(t, "RENAME COLUMN "+e.Quote(from)+" TO "+e.Quote(to))
+	standIns, err := e.standIns(t, from)
+	if err != nil {
+		return err
+	}
+	clauses := []string{"RENAME COLUMN " + e.Quote(from) + " TO " + e.Quote(to)}
+	// MariaDB would rewrite them by itself, but MySQL refuses.
+	for _, s := range standIns {
+		if !e.MariaDB {
+			clauses = append(clauses, e.follow(s, t.Column(from).Name, to))
+		}
+	}
+	return e.alter(t, clauses...)
 }
 
 // ChangeColumn gives a column another type, default and nullability.
@@ -99,11 +110,15 @@ func (e *Editor) DropColumn(table, name string) error {
 	if e.Dialect == stmt.Postgres {
 		return e.alter(t, drop)
 	}
+	indexes, err := e.indexesOn(t, name)
+	if err != nil {
+		return err
+	}
 	err = e.dropReferences(t, func(columns []string) bool {
 		return slices.ContainsFunc(columns, func(c string) bool { return strings.EqualFold(c, name) })
 	})
-	for _, index := range t.Indexes {
-		if err == nil && covers(index, name) && index.Name != "PRIMARY" && !strings.HasPrefix(index.Name, "sqlite_") {
+	for _, index := range indexes {
+		if err == nil && index.Name != "PRIMARY" && !strings.HasPrefix(index.Name, "sqlite_") {
 			err = e.dropIndex(t, index)
 		}
 	}

@@ -114,16 +114,6 @@ func Views(ctx context.Context, db bun.IDB, dialect stmt.Dialect) (names []strin
 	return names, err
 }
 
-// Hidden reports whether a column is one that stands in for part of an index on MySQL.
-func Hidden(name string) bool { return strings.HasPrefix(name, "_") && strings.HasSuffix(name, "_") }
-
-// covers reports whether an index has a column, itself or by its digest.
-func covers(index schema.Index, name string) bool {
-	return slices.ContainsFunc(index.Columns, func(c string) bool {
-		return strings.EqualFold(c, name) || (Hidden(c) && strings.HasSuffix(c, "_"+name+"_"))
-	})
-}
-
 // holds lists the kinds of column, other than its own, that keep every value of a field's kind.
 var holds = map[column.Kind][]column.Kind{
 	column.Bool:      {column.Int},
