@@ -98,6 +98,11 @@ func (a addresses) recipients() []string {
 	return list
 }
 
+// blind counts the recipients that only Bcc names.
+func (a addresses) blind() int {
+	return len(a.recipients()) - len(addresses{to: a.to, cc: a.cc}.recipients())
+}
+
 // envelopeForm is the address alone, its local part quoted where it must be.
 func envelopeForm(address *netmail.Address) string {
 	bracketed := (&netmail.Address{Address: address.Address}).String()

@@ -71,7 +71,7 @@ func encode(m *Message, maxBytes int64, now time.Time) (encoded *transport.Mail,
 	if _, err := msg.WriteTo(&raw); err != nil {
 		return nil, "", err
 	}
-	return &transport.Mail{From: envelopeForm(a.from), To: a.recipients(), Raw: raw.Bytes(), Tags: m.Tags}, messageID, nil
+	return &transport.Mail{From: envelopeForm(a.from), To: a.recipients(), Blind: a.blind(), Raw: raw.Bytes(), Tags: m.Tags}, messageID, nil
 }
 
 func checkContent(m *Message) error {

@@ -12,12 +12,11 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
-	"net"
 	"net/http"
 	"net/url"
 	"strings"
 	"sync"
-	"time"
+	"unicode"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	awshttp "github.com/aws/aws-sdk-go-v2/aws/transport/http"
@@ -28,8 +27,6 @@ import (
 
 	"github.com/warlock/warlock/kit/mail/internal/transport"
 )
-
-const timeout = 30 * time.Second
 
 func init() {
 	transport.Register("ses", transport.Driver{Parameters: []string{"configuration_set", "session_token", "endpoint"}, Open: open})
@@ -51,7 +48,7 @@ func open(u *url.URL, tlsConfig *tls.Config) (transport.Transport, error) {
 		s.connections.TLSClientConfig = tlsConfig.Clone()
 	}
 	// The SDK's own retries could deliver a message twice.
-	options := sesv2.Options{Region: region, Retryer: aws.NopRetryer{}, HTTPClient: &http.Client{Transport: s.connections, Timeout: timeout}}
+	options := sesv2.Options{Region: region, Retryer: aws.NopRetryer{}, HTTPClient: newSender(s.connections)}
 	switch secret, _ := u.User.Password(); {
 	case u.User == nil:
 		options.Credentials = &defaultCredentials{region: region}
@@ -75,9 +72,14 @@ func open(u *url.URL, tlsConfig *tls.Config) (transport.Transport, error) {
 }
 
 func (s *service) Send(ctx context.Context, mail *transport.Mail) (transport.Receipt, error) {
-	// For a raw message the destination is only the envelope, so blind copies stay blind.
+	for _, address := range mail.To {
+		if strings.ContainsFunc(address, func(r rune) bool { return r > unicode.MaxASCII }) {
+			return transport.Receipt{}, fmt.Errorf("SES takes only ASCII before the @ of an address, unlike %q", address)
+		}
+	}
+	shown := len(mail.To) - mail.Blind
 	out, err := s.client.SendEmail(ctx, &sesv2.SendEmailInput{
-		Destination:          &types.Destination{ToAddresses: mail.To},
+		Destination:          &types.Destination{ToAddresses: mail.To[:shown], BccAddresses: mail.To[shown:]},
 		Content:              &types.EmailContent{Raw: &types.RawMessage{Data: mail.Raw}},
 		EmailTags:            messageTags(mail.Tags),
 		ConfigurationSetName: s.configurationSet,
@@ -85,7 +87,10 @@ func (s *service) Send(ctx context.Context, mail *transport.Mail) (transport.Rec
 	if err != nil {
 		return transport.Receipt{}, explain(err)
 	}
-	return transport.Receipt{MessageID: aws.ToString(out.MessageId), Accepted: mail.To}, nil
+	if aws.ToString(out.MessageId) == "" {
+		return transport.Receipt{}, errors.New("SES: the answer has no message id; is the endpoint right?")
+	}
+	return transport.Receipt{MessageID: *out.MessageId, Accepted: mail.To}, nil
 }
 
 // Check asks SES nothing: a key that may only send could not read the account.
@@ -97,20 +102,6 @@ func (s *service) Check(ctx context.Context) error {
 }
 
 func (s *service) Close() { s.connections.CloseIdleConnections() }
-
-// explain marks the failures after which SES surely has no message.
-func explain(err error) error {
-	err = fmt.Errorf("SES: %w", err)
-	if failed, ok := errors.AsType[*net.OpError](err); ok && failed.Op == "dial" {
-		return transport.Temporary(err)
-	}
-	if answer, ok := errors.AsType[*awshttp.ResponseError](err); ok {
-		if status := answer.HTTPStatusCode(); status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable {
-			return transport.Temporary(err)
-		}
-	}
-	return err
-}
 
 // messageTags keeps to the 256 letters, digits, dashes and underscores that SES allows.
 func messageTags(tags []string) []types.MessageTag {

@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"go.uber.org/goleak"
 
+	"github.com/warlock/warlock/internal/testenv"
 	"github.com/warlock/warlock/kit/mail"
 )
 
@@ -35,7 +36,7 @@ func mailer(t *testing.T, parameters string, handler http.HandlerFunc) *mail.Mai
 func TestTheRequest(t *testing.T) {
 	var body struct {
 		ConfigurationSetName string
-		Destination          struct{ ToAddresses []string }
+		Destination          struct{ ToAddresses, BccAddresses []string }
 		Content              struct{ Raw struct{ Data []byte } }
 		EmailTags            []map[string]string
 	}
@@ -47,7 +48,7 @@ func TestTheRequest(t *testing.T) {
 	})
 	require.NoError(t, m.Check(t.Context()))
 	result, err := m.Send(t.Context(), mail.Message{
-		To: []string{"Ada <ada@example.com>"}, Bcc: []string{"audit@example.com"}, Subject: "Hello", Text: "Hi.", Tags: []string{"order.placed", "order placed", ""},
+		To: []string{"Ada <ada@example.com>"}, Bcc: []string{"audit@example.com", "ada@example.com"}, Subject: "Hello", Text: "Hi.", Tags: []string{"order.placed", "order placed", ""},
 	})
 	require.NoError(t, err)
 	assert.Equal(t, mail.Result{MessageID: "0102-abc", Accepted: []string{"ada@example.com", "audit@example.com"}}, result)
@@ -57,7 +58,8 @@ func TestTheRequest(t *testing.T) {
 	assert.Regexp(t, `^AWS4-HMAC-SHA256 Credential=AKIDEXAMPLE/\d{8}/eu-west-1/ses/aws4_request,`, r.Header.Get("Authorization"))
 	assert.Equal(t, "a+b", r.Header.Get("X-Amz-Security-Token"))
 	assert.Equal(t, "shop", body.ConfigurationSetName)
-	assert.Equal(t, result.Accepted, body.Destination.ToAddresses)
+	assert.Equal(t, []string{"ada@example.com"}, body.Destination.ToAddresses)
+	assert.Equal(t, []string{"audit@example.com"}, body.Destination.BccAddresses)
 	assert.Equal(t, []map[string]string{{"Name": "order_placed", "Value": "true"}}, body.EmailTags)
 	assert.Contains(t, string(body.Content.Raw.Data), "From: <shop@example.com>\r\n")
 	assert.NotContains(t, string(body.Content.Raw.Data), "audit@")
@@ -70,6 +72,7 @@ func TestFailuresAreTriedOnce(t *testing.T) {
 	}{
 		"MessageRejected":          {http.StatusBadRequest, false},
 		"TooManyRequestsException": {http.StatusTooManyRequests, true},
+		"ThrottlingException":      {http.StatusBadRequest, true},
 		"InternalFailure":          {http.StatusInternalServerError, false},
 	} {
 		var calls atomic.Int32
@@ -78,12 +81,60 @@ func TestFailuresAreTriedOnce(t *testing.T) {
 			w.Header().Set("X-Amzn-ErrorType", kind)
 			w.WriteHeader(c.status)
 			_, _ = io.WriteString(w, `{"message":"the reason"}`)
-		}).Send(t.Context(), mail.Message{To: []string{"ada@example.com"}, Subject: "Hello", Text: "Hi."})
+		}).Send(t.Context(), hello)
 		require.ErrorContains(t, err, kind+": the reason")
 		assert.NotContains(t, err.Error(), "hunter2")
 		assert.Equal(t, c.temporary, errors.Is(err, mail.ErrTemporary), kind)
 		assert.EqualValues(t, 1, calls.Load())
 	}
+}
+
+var hello = mail.Message{To: []string{"ada@example.com"}, Subject: "Hello", Text: "Hi."}
+
+func TestOnlyAMessageIDMeansSent(t *testing.T) {
+	_, err := mailer(t, "", func(http.ResponseWriter, *http.Request) {}).Send(t.Context(), hello)
+	assert.ErrorContains(t, err, "no message id")
+	assert.NotErrorIs(t, err, mail.ErrTemporary)
+}
+
+func TestARedirectIsNotFollowed(t *testing.T) {
+	var calls atomic.Int32
+	_, err := mailer(t, "", func(w http.ResponseWriter, r *http.Request) {
+		if calls.Add(1) == 1 {
+			http.Redirect(w, r, "/login", http.StatusFound)
+		}
+	}).Send(t.Context(), hello)
+	assert.ErrorContains(t, err, "302")
+	assert.EqualValues(t, 1, calls.Load())
+}
+
+func TestALostConnectionIsTemporaryOnlyBeforeTheRequest(t *testing.T) {
+	send := func(endpoint string) error {
+		m, err := mail.Open("ses://AKIDEXAMPLE:hunter2@eu-west-1?from=shop@example.com&endpoint=" + endpoint)
+		require.NoError(t, err)
+		_, err = m.Send(t.Context(), hello)
+		assert.NoError(t, m.Stop(t.Context()))
+		return err
+	}
+	untrusted := httptest.NewTLSServer(nil)
+	defer untrusted.Close()
+	proxy := testenv.NewProxy(t, untrusted.URL)
+	err := send(proxy.URL)
+	assert.ErrorContains(t, err, "certificate")
+	assert.NotErrorIs(t, err, mail.ErrTemporary)
+
+	proxy.Down()
+	assert.ErrorIs(t, send(proxy.URL), mail.ErrTemporary, "cut in the TLS handshake")
+
+	_, err = mailer(t, "", func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) }).Send(t.Context(), hello)
+	require.Error(t, err)
+	assert.NotErrorIs(t, err, mail.ErrTemporary, "cut after the request")
+}
+
+func TestAnAddressThatSESCannotTakeIsNamed(t *testing.T) {
+	m := mailer(t, "", func(http.ResponseWriter, *http.Request) { t.Error("SES was asked") })
+	_, err := m.Send(t.Context(), mail.Message{To: []string{"ada@example.com", "zoë@example.com"}, Subject: "Hello", Text: "Hi."})
+	assert.ErrorContains(t, err, `"zoë@example.com"`)
 }
 
 func TestBadURLs(t *testing.T) {

@@ -12,10 +12,11 @@ import (
 // Mail is an encoded message and its envelope.
 type Mail struct {
 	From string
-	// To holds every recipient, the blind ones included.
-	To   []string
-	Raw  []byte
-	Tags []string
+	// To holds every recipient. The last Blind of them are in no header.
+	To    []string
+	Blind int
+	Raw   []byte
+	Tags  []string
 }
 
 // Receipt is what the server said.
