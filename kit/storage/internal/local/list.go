@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"iter"
 	"path"
+	"slices"
 
 	"github.com/warlock/warlock/kit/storage/internal/driver"
 )
@@ -25,42 +26,56 @@ func (f *Folder) List(ctx context.Context, folder string, deep bool) iter.Seq2[d
 	}
 }
 
-// list ends with fs.SkipAll when visit wants no more.
+// list ends with fs.SkipAll when visit wants no more. It holds only the names of
+// a folder, and looks at each file when its turn comes.
 func (r root) list(ctx context.Context, folder string, deep bool, visit func(driver.Entry) bool) error {
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	children, err := fs.ReadDir(r.FS(), folder)
+	names, err := r.names(folder)
 	if err != nil {
 		return asNotFound(err)
 	}
-	for _, child := range children {
-		entry := driver.Entry{Path: path.Join(folder, child.Name()), Folder: child.IsDir()}
-		switch {
-		case entry.Path == driver.Reserved:
-		case entry.Folder && deep:
-			err = r.list(ctx, entry.Path, deep, visit)
-		case entry.Folder || child.Type().IsRegular():
-			if err = describe(&entry, child); err == nil && !visit(entry) {
-				return fs.SkipAll
-			}
+	for _, name := range names {
+		if err := ctx.Err(); err != nil {
+			return err
 		}
 		// What was deleted since the folder was read is passed over.
-		if err = unlessNotFound(err); err != nil {
+		if err := unlessNotFound(r.listOne(ctx, path.Join(folder, name), deep, visit)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func describe(entry *driver.Entry, child fs.DirEntry) error {
-	if entry.Folder {
-		return nil
-	}
-	stat, err := child.Info()
-	if err != nil {
+func (r root) listOne(ctx context.Context, name string, deep bool, visit func(driver.Entry) bool) error {
+	stat, err := r.Lstat(name)
+	if err != nil || name == driver.Reserved {
 		return asNotFound(err)
 	}
-	entry.Size, entry.Modified = stat.Size(), stat.ModTime()
+	entry := driver.Entry{Path: name, Folder: stat.IsDir()}
+	switch {
+	case entry.Folder && deep:
+		return r.list(ctx, name, deep, visit)
+	case stat.Mode().IsRegular():
+		entry.Size, entry.Modified = stat.Size(), stat.ModTime()
+	case !entry.Folder:
+		return nil
+	}
+	if !visit(entry) {
+		return fs.SkipAll
+	}
 	return nil
+}
+
+func (r root) names(folder string) ([]string, error) {
+	// Opening a named pipe would wait for a writer.
+	if stat, err := r.Stat(folder); err != nil || !stat.IsDir() {
+		return nil, cmp.Or(err, fs.ErrNotExist)
+	}
+	dir, err := r.Open(folder)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = dir.Close() }()
+	names, err := dir.Readdirnames(0)
+	slices.Sort(names)
+	return names, err
 }

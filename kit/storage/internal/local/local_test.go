@@ -1,6 +1,7 @@
 package local_test
 
 import (
+	"context"
 	"io"
 	"os"
 	"path/filepath"
@@ -149,4 +150,35 @@ func TestPutsAndDeletesShareAFolder(t *testing.T) {
 		})
 	}
 	workers.Wait()
+}
+
+func TestAListingDescribesEachFileAsItIsWhenItsTurnComes(t *testing.T) {
+	disk := open(t, t.TempDir())
+	for _, name := range []string{"a/1", "a/2", "a/3"} {
+		put(t, disk, name, "x")
+	}
+	sizes := map[string]int64{}
+	for entry, err := range disk.Walk(t.Context(), "") {
+		require.NoError(t, err)
+		if sizes[entry.Path] = entry.Size; entry.Path == "a/1" {
+			require.NoError(t, disk.Delete(t.Context(), "a/2"))
+			put(t, disk, "a/3", "longer")
+		}
+	}
+	assert.Equal(t, map[string]int64{"a/1": 1, "a/3": 6}, sizes)
+}
+
+func TestAListingEndsWithItsContext(t *testing.T) {
+	disk := open(t, t.TempDir())
+	put(t, disk, "1", "x")
+	put(t, disk, "2", "x")
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	var results []error
+	for _, err := range disk.List(ctx, "") {
+		results = append(results, err)
+		cancel()
+	}
+	require.Len(t, results, 2)
+	assert.ErrorIs(t, results[1], context.Canceled)
 }
