@@ -74,7 +74,6 @@ func alive(context.Context, whttp.None) (health, error) { return health{Status: 
 // them must not take every replica out of service at once.
 func (a *App) readiness() func(context.Context, whttp.None) (health, error) {
 	var checking singleflight.Group
-	dispensable := []string{a.Cache.Name(), a.Disk.Name(), a.Broker.Name()}
 
 	check := func(ctx context.Context) (health, error) {
 		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), checkTimeout)
@@ -86,7 +85,7 @@ func (a *App) readiness() func(context.Context, whttp.None) (health, error) {
 			if report.Checks[name] = "up"; err != nil {
 				a.Logger.WarnContext(ctx, "a connector is down", "connector", name, "error", err)
 				report.Checks[name], report.Status = "down", "degraded"
-				ready = ready && slices.Contains(dispensable, name)
+				ready = ready && a.dispensable(name)
 			}
 		}
 		if !ready {

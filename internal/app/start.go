@@ -35,7 +35,7 @@ func (a *App) Start(ctx context.Context) error {
 		err = errors.Join(err, check(ctx))
 	}
 	if err == nil {
-		err = a.connect(ctx, a.connectors.Phase(false))
+		err = a.connect(ctx, a.forServing(a.connectors.Phase(false)))
 	}
 	if err == nil && a.options.AutoSeed && !a.Settings.Production() {
 		err = a.seeder.Run(ctx)
@@ -49,6 +49,22 @@ func (a *App) Start(ctx context.Context) error {
 	a.Broker.Work()
 	a.started = true
 	return nil
+}
+
+// dispensable reports whether the app can serve without the connector of that name.
+func (a *App) dispensable(name string) bool {
+	return name == a.Cache.Name() || name == a.Disk.Name() || name == a.Broker.Name()
+}
+
+// forServing lets the dispensable connectors start during an outage. A command
+// gets no such leave: it would end before it could deliver what it owes.
+func (a *App) forServing(connectors []lifecycle.Connector) []lifecycle.Connector {
+	for i, c := range connectors {
+		if service, ok := c.(lifecycle.Service); ok && a.dispensable(c.Name()) {
+			connectors[i] = lifecycle.Dispensable(service, a.Logger)
+		}
+	}
+	return connectors
 }
 
 // connect starts connectors, with the schema step straight after the database,

@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/warlock/warlock/internal/ambient"
+	"github.com/warlock/warlock/internal/outage"
 	"github.com/warlock/warlock/kit/broker/internal/wire"
 	"github.com/warlock/warlock/kit/internal/background"
 	"github.com/warlock/warlock/kit/internal/serviceurl"
@@ -114,15 +115,32 @@ func (b *Broker) Start(ctx context.Context) error {
 	}
 	if b.server != nil {
 		if err := b.server.Start(ctx); err != nil {
+			if away := outage.Of(err); away != nil {
+				away.CarryOn = func() { b.startDown(ctx) }
+			}
 			return wrap(err)
 		}
 	}
+	b.begin(ctx)
+	return nil
+}
+
+// startDown leaves the broker as it would be had the server gone just after the start.
+func (b *Broker) startDown(ctx context.Context) {
+	b.lifecycle.Lock()
+	defer b.lifecycle.Unlock()
+	if b.current() == nil {
+		b.server.StartDown(ctx)
+		b.begin(ctx)
+	}
+}
+
+func (b *Broker) begin(ctx context.Context) {
 	r := &run{}
 	r.ctx, r.cancel = context.WithCancel(context.WithoutCancel(ctx))
 	r.patience, r.hurry = context.WithCancel(r.ctx)
 	b.change(func() { b.run, b.stopped, b.stopping = r, false, false })
 	b.sync(ctx)
-	return nil
 }
 
 // Work ends [Standby].

@@ -19,6 +19,7 @@ import (
 	"sync"
 
 	"github.com/warlock/warlock/internal/ambient"
+	"github.com/warlock/warlock/internal/outage"
 	"github.com/warlock/warlock/kit/cache/internal/memory"
 	"github.com/warlock/warlock/kit/cache/internal/store"
 )
@@ -134,7 +135,12 @@ func (c *Cache) Start(ctx context.Context) error {
 		return errNoCache
 	}
 	c.versions.resume()
-	return c.wrap(c.store.Start(ctx))
+	err := c.store.Start(ctx)
+	if away := outage.Of(err); away != nil {
+		// The process that this one replaces may have ended with invalidations undelivered.
+		away.CarryOn = func() { c.versions.doubt(false) }
+	}
+	return c.wrap(err)
 }
 
 // Check reports whether the server answers now.

@@ -49,7 +49,7 @@ func (c *Cache) Invalidate(ctx context.Context, tags ...string) error {
 	}
 	err := c.versions.tokens.Delete(ctx, shortenAll(tags))
 	if err != nil {
-		c.versions.retry()
+		c.versions.doubt(true)
 	}
 	return c.wrap(err)
 }
@@ -129,13 +129,13 @@ func (v *versions) settle(ctx context.Context) error {
 	return nil
 }
 
-// retry settles in the background, for the sake of other processes: this one
-// may get no further request.
-func (v *versions) retry() {
+// doubt settles in the background, for the sake of other processes: this one
+// may get no further request. own says that the lost invalidation is this process's.
+func (v *versions) doubt(own bool) {
 	v.mu.Lock()
 	defer v.mu.Unlock()
 	v.doubts.Add(1)
-	v.undelivered = true
+	v.undelivered = v.undelivered || own
 	if v.stopped || v.cancelRetry != nil {
 		return
 	}

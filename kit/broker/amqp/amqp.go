@@ -22,6 +22,7 @@ import (
 	"github.com/cenkalti/backoff/v5"
 	amqp091 "github.com/rabbitmq/amqp091-go"
 
+	"github.com/warlock/warlock/internal/outage"
 	"github.com/warlock/warlock/kit/broker/internal/wire"
 	"github.com/warlock/warlock/kit/internal/background"
 	"github.com/warlock/warlock/kit/internal/serviceurl"
@@ -98,17 +99,29 @@ func (l *link) Start(ctx context.Context) error {
 		l.setDown(errNotStarted)
 		return fmt.Errorf("%s: %w", l.address, err)
 	}
-	ctx, l.stop = context.WithCancel(context.WithoutCancel(ctx))
-	l.running.Go(func() { l.keepUp(ctx, s) })
+	l.launch(ctx, s)
 	return nil
 }
 
-// keepUp runs one session after another until ctx ends.
+func (l *link) StartDown(ctx context.Context) {
+	l.setDown(&outage.Error{Cause: errNotStarted})
+	l.launch(ctx, nil)
+}
+
+func (l *link) launch(ctx context.Context, first *session) {
+	ctx, l.stop = context.WithCancel(context.WithoutCancel(ctx))
+	l.running.Go(func() { l.keepUp(ctx, first) })
+}
+
+// keepUp runs one session after another until ctx ends. s is nil if there is none yet.
 func (l *link) keepUp(ctx context.Context, s *session) {
 	defer l.setDown(errNotStarted)
 	logger := background.Logger(ctx).With("server", l.address)
 	pause := &backoff.ExponentialBackOff{InitialInterval: 50 * time.Millisecond, RandomizationFactor: 0.5, Multiplier: 2, MaxInterval: 2 * time.Second}
-	for {
+	if s == nil {
+		s = l.reconnect(ctx, pause)
+	}
+	for s != nil {
 		began := time.Now()
 		err := s.serve(ctx, logger)
 		if ctx.Err() != nil {
@@ -118,16 +131,26 @@ func (l *link) keepUp(ctx context.Context, s *session) {
 		if time.Since(began) > pause.MaxInterval {
 			pause.Reset()
 		}
-		for err != nil {
-			l.setDown(err)
-			select {
-			case <-ctx.Done():
-				return
-			case <-time.After(pause.NextBackOff()):
-			}
-			s, err = l.connect(ctx)
+		l.setDown(err)
+		if s = l.reconnect(ctx, pause); s != nil {
+			logger.InfoContext(ctx, "broker: connected again")
 		}
-		logger.InfoContext(ctx, "broker: connected again")
+	}
+}
+
+// reconnect returns nil once ctx has ended.
+func (l *link) reconnect(ctx context.Context, pause backoff.BackOff) *session {
+	for {
+		select {
+		case <-ctx.Done():
+			return nil
+		case <-time.After(pause.NextBackOff()):
+		}
+		s, err := l.connect(ctx)
+		if err == nil {
+			return s
+		}
+		l.setDown(err)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	amqp091 "github.com/rabbitmq/amqp091-go"
@@ -39,6 +40,9 @@ type session struct {
 	members     map[*wire.Group]*member
 	// refused is why some group could not be joined at the last try.
 	refused error
+	// dialled is set once a connection has been tried, and heard once the server has sent anything.
+	dialled bool
+	heard   atomic.Bool
 }
 
 // connect opens a session, with every queue in place before anything is published.
@@ -60,7 +64,7 @@ func (l *link) connect(ctx context.Context) (*session, error) {
 		}
 		s.fail(err)
 		s.close()
-		return nil, err
+		return nil, s.judge(err)
 	}
 	return s, nil
 }
@@ -104,14 +108,16 @@ func (s *session) dial(role string) (*amqp091.Connection, *amqp091.Channel, erro
 	connection, err := amqp091.DialConfig(s.link.url, amqp091.Config{
 		Properties: properties,
 		Dial: func(network, address string) (net.Conn, error) {
+			s.dialled = true
 			socket, err := new(net.Dialer).DialContext(s.ctx, network, address)
-			if err == nil {
-				s.running.Go(func() {
-					<-s.ctx.Done()
-					_ = socket.Close()
-				})
+			if err != nil {
+				return nil, err
 			}
-			return socket, err
+			s.running.Go(func() {
+				<-s.ctx.Done()
+				_ = socket.Close()
+			})
+			return hearing{socket, &s.heard}, nil
 		},
 	})
 	if err != nil {

@@ -4,12 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	goredis "github.com/redis/go-redis/v9"
 
+	"github.com/warlock/warlock/internal/outage"
 	"github.com/warlock/warlock/kit/cache/internal/store"
 )
 
@@ -42,7 +45,7 @@ func (s *server) Start(ctx context.Context) error {
 	s.mu.Lock()
 	s.down = nil
 	s.mu.Unlock()
-	return s.describe(s.ping(ctx))
+	return s.judge(s.ping(ctx))
 }
 
 // Check falls back to a new connection, so it ends an outage that is over.
@@ -51,7 +54,7 @@ func (s *server) Check(ctx context.Context) error {
 		s.answered()
 		return nil
 	}
-	return s.describe(s.ping(ctx))
+	return s.judge(s.ping(ctx))
 }
 
 func (s *server) Stop() error {
@@ -179,4 +182,19 @@ func (s *server) describe(err error) error {
 		return nil
 	}
 	return fmt.Errorf("redis at %s: %s", s.options.Addr, err.Error())
+}
+
+// notReady starts the replies of a server that has nothing against the settings.
+var notReady = []string{"LOADING ", "BUSY ", "MASTERDOWN ", "ERR max number of clients"}
+
+// judge is describe for a ping, and marks an outage as one.
+func (s *server) judge(err error) error {
+	away := outage.Unreachable(err)
+	if reply, answered := errors.AsType[goredis.Error](err); answered {
+		away = slices.ContainsFunc(notReady, func(start string) bool { return strings.HasPrefix(reply.Error(), start) })
+	}
+	if away {
+		return &outage.Error{Cause: s.describe(err)}
+	}
+	return s.describe(err)
 }

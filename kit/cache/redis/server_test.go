@@ -21,6 +21,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/warlock/warlock/internal/outage"
 	"github.com/warlock/warlock/internal/testenv"
 	"github.com/warlock/warlock/kit/cache"
 )
@@ -181,5 +182,36 @@ func TestTLSAndRestart(t *testing.T) {
 		require.NoError(t, get(t.Context(), c))
 		require.NoError(t, c.Stop(t.Context()))
 		require.ErrorContains(t, c.Check(t.Context()), "stopped")
+	}
+}
+
+func TestStartTellsAnOutageFromAMistake(t *testing.T) {
+	answering := func(reply string) string {
+		return serve(t, func(conn net.Conn) {
+			for buffer := make([]byte, 512); ; {
+				if _, err := conn.Read(buffer); err != nil {
+					return
+				}
+				_, _ = io.WriteString(conn, reply)
+			}
+		}).Addr().String()
+	}
+	closed, secure := serve(t, stayMute), httptest.NewTLSServer(nil)
+	require.NoError(t, closed.Close())
+	defer secure.Close()
+	for url, away := range map[string]bool{
+		"redis://" + closed.Addr().String():                                   true,
+		"redis://" + serve(t, func(net.Conn) {}).Addr().String():              true,
+		"redis://" + serve(t, stayMute).Addr().String() + "?read_timeout=1ms": true,
+		"redis://" + answering("-LOADING the dataset\r\n"):                    true,
+		"redis://" + answering("-NOAUTH Authentication required.\r\n"):        false,
+		"redis://" + answering("HTTP/1.1 400 Bad Request\r\n\r\n"):            false,
+		"rediss://" + answering("-ERR unknown command\r\n"):                   false,
+		"rediss://" + secure.Listener.Addr().String():                         false,
+		"redis://127.0.0.1:63790000":                                          false,
+	} {
+		err := open(t, url).Start(t.Context())
+		require.Error(t, err, url)
+		assert.Equal(t, away, outage.Of(err) != nil, "%s: %v", url, err)
 	}
 }

@@ -16,7 +16,6 @@
 package s3
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"net/http"
@@ -84,15 +83,6 @@ func (b *bucket) String() string {
 }
 
 func (b *bucket) Close() { b.transport.CloseIdleConnections() }
-
-// Check lists one key, since a key that is confined to the prefix may do that,
-// and a refusal comes with its reason.
-func (b *bucket) Check(ctx context.Context) error {
-	for object := range b.core.ListObjectsIter(ctx, b.bucket, minio.ListObjectsOptions{Prefix: b.prefix, MaxKeys: 1}) {
-		return translate(object.Err)
-	}
-	return ctx.Err()
-}
 
 // translate gives the server's answers the errors that a local disk has for them.
 func translate(err error) error {

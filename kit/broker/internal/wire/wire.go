@@ -64,6 +64,8 @@ type Group struct {
 type Server interface {
 	// Start fails if the first connection does. The link logs through ctx.
 	Start(ctx context.Context) error
+	// StartDown follows a Start that failed for an outage, and connects when it can.
+	StartDown(ctx context.Context)
 	Check(ctx context.Context) error
 	// Stop returns once its goroutines have ended, with the number of messages never confirmed.
 	Stop() (lost int)
