@@ -5,7 +5,9 @@ import (
 	"context"
 	"errors"
 	"maps"
+	"mime"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -48,15 +50,23 @@ func (b *bucket) headers(a driver.Attributes) (map[string]string, error) {
 	return h, nil
 }
 
-// foreignHeaders are what another program stored with an object, which a copy keeps.
-func foreignHeaders(object minio.ObjectInfo) map[string]string {
-	kept := map[string]string{}
-	for name := range object.Metadata {
-		if strings.HasPrefix(name, metadataPrefix) || name == "Content-Encoding" || name == "Content-Language" {
-			kept[name] = object.Metadata.Get(name)
+// carried are the headers, besides metadata, that a copy would lose.
+var carried = []string{
+	"Content-Disposition", "Content-Encoding", "Content-Language", "Expires", "X-Amz-Website-Redirect-Location",
+	"X-Amz-Server-Side-Encryption", "X-Amz-Server-Side-Encryption-Aws-Kms-Key-Id",
+}
+
+// carryOver adds to the headers of a copy what another program may have stored with its source.
+func carryOver(headers map[string]string, source minio.ObjectInfo) {
+	for name := range source.Headers {
+		switch value := source.Headers.Get(name); {
+		case slices.Contains(carried, name):
+			headers[name] = value
+		case strings.HasPrefix(name, metadataPrefix) && name != visibilityHeader:
+			// The client has decoded what is not ASCII.
+			headers[name] = mime.BEncoding.Encode("UTF-8", value)
 		}
 	}
-	return kept
 }
 
 // putOptions carries headers to the client, which sends those it knows as they are.

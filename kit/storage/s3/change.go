@@ -17,6 +17,10 @@ import (
 // maxCopyBytes is the most that S3 takes or copies in one request.
 const maxCopyBytes = 5 << 30
 
+// S3 reports a copy that fails late in the body of a 200. The client passes that
+// over, and returns no ETag.
+var errUnfinished = errors.New("the server did not finish the copy")
+
 func (b *bucket) Copy(ctx context.Context, from, to string) (driver.Info, error) {
 	return b.copy(ctx, from, to, func(*driver.Attributes) {})
 }
@@ -35,8 +39,8 @@ func (b *bucket) Move(ctx context.Context, from, to string) (driver.Info, error)
 	return info, b.Delete(ctx, []string{from})
 }
 
-// copy sends every attribute again, since S3 carries over neither the ACL nor
-// the storage class, and only for the content that they were read with.
+// copy sends every attribute again, since S3 carries over neither the ACL, the
+// storage class nor the encryption, and only for the content that they were read with.
 func (b *bucket) copy(ctx context.Context, from, to string, change func(*driver.Attributes)) (driver.Info, error) {
 	source, err := b.head(ctx, from)
 	if err != nil {
@@ -44,18 +48,15 @@ func (b *bucket) copy(ctx context.Context, from, to string, change func(*driver.
 	}
 	info := infoOf(source)
 	change(&info.Attributes)
-	own, err := b.headers(info.Attributes)
+	headers, err := b.headers(info.Attributes)
 	if err != nil {
 		return driver.Info{}, err
 	}
-	headers := foreignHeaders(source)
-	maps.Copy(headers, own)
+	carryOver(headers, source)
 	unchanged := map[string]string{"X-Amz-Copy-Source-If-Match": `"` + source.ETag + `"`}
 
 	if source.Size > b.copyBytes {
-		info.ETag, err = b.inParts(ctx, to, headers, false, func(id string) ([]minio.CompletePart, error) {
-			return b.copyParts(ctx, from, to, id, source.Size, unchanged)
-		})
+		info.ETag, err = b.copyInParts(ctx, source, from, to, headers, unchanged)
 	} else {
 		maps.Copy(headers, unchanged)
 		headers["X-Amz-Metadata-Directive"] = "REPLACE"
@@ -66,24 +67,34 @@ func (b *bucket) copy(ctx context.Context, from, to string, change func(*driver.
 	switch {
 	case hasStatus(err, http.StatusPreconditionFailed):
 		err = errReplaced
-	// S3 reports a copy that fails late in the body of a 200, which the client passes over.
 	case err == nil && info.ETag == "":
-		err = errors.New("the server did not finish the copy")
+		err = errUnfinished
 	}
 	info.Modified = time.Now()
 	return info, err
 }
 
-func (b *bucket) copyParts(ctx context.Context, from, to, id string, size int64, headers map[string]string) (parts []minio.CompletePart, err error) {
-	for offset := int64(0); offset < size; offset += b.copyBytes {
-		part, err := b.core.CopyObjectPart(ctx, b.bucket, b.prefix+from, b.bucket, b.prefix+to, id,
-			len(parts)+1, offset, min(b.copyBytes, size-offset), headers)
+// copyInParts also sets the tags, which only a copy in one request inherits.
+func (b *bucket) copyInParts(ctx context.Context, source minio.ObjectInfo, from, to string, headers, unchanged map[string]string) (string, error) {
+	options := putOptions(headers)
+	if source.UserTagCount > 0 {
+		tags, err := b.core.GetObjectTagging(ctx, b.bucket, b.prefix+from, minio.GetObjectTaggingOptions{})
 		if err != nil {
-			return nil, err
+			return "", translate(err)
 		}
-		parts = append(parts, part)
+		options.UserTags = tags.ToMap()
 	}
-	return parts, nil
+	return b.inParts(ctx, to, options, false, func(id string) (parts []minio.CompletePart, err error) {
+		for offset := int64(0); offset < source.Size; offset += b.copyBytes {
+			part, err := b.core.CopyObjectPart(ctx, b.bucket, b.prefix+from, b.bucket, b.prefix+to, id,
+				len(parts)+1, offset, min(b.copyBytes, source.Size-offset), unchanged)
+			if err != nil || part.ETag == "" {
+				return nil, cmp.Or(err, errUnfinished)
+			}
+			parts = append(parts, part)
+		}
+		return parts, nil
+	})
 }
 
 func (b *bucket) Delete(ctx context.Context, paths []string) error {

@@ -49,7 +49,7 @@ func (b *bucket) Put(ctx context.Context, path string, content io.Reader, a driv
 			return b.core.PutObject(ctx, b.bucket, b.prefix+path, bytes.NewReader(first), info.Size, "", hex.EncodeToString(hash.Sum(nil)), options)
 		})
 	} else {
-		info.ETag, err = b.inParts(ctx, path, headers, keep, func(id string) (parts []minio.CompletePart, err error) {
+		info.ETag, err = b.inParts(ctx, path, putOptions(headers), keep, func(id string) (parts []minio.CompletePart, err error) {
 			parts, info.Size, err = b.sendParts(ctx, path, id, first, content)
 			return parts, err
 		})
@@ -75,10 +75,10 @@ func commit(keep bool, headers map[string]string, send func(minio.PutObjectOptio
 }
 
 // inParts makes an object of the parts that send uploads, or leaves none of them behind.
-func (b *bucket) inParts(ctx context.Context, path string, headers map[string]string, keep bool,
+func (b *bucket) inParts(ctx context.Context, path string, options minio.PutObjectOptions, keep bool,
 	send func(uploadID string) ([]minio.CompletePart, error),
 ) (etag string, err error) {
-	id, err := b.core.NewMultipartUpload(ctx, b.bucket, b.prefix+path, putOptions(headers))
+	id, err := b.core.NewMultipartUpload(ctx, b.bucket, b.prefix+path, options)
 	if err != nil {
 		return "", translate(err)
 	}

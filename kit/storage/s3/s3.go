@@ -18,7 +18,6 @@ package s3
 import (
 	"errors"
 	"fmt"
-	"net/http"
 	"os"
 
 	"github.com/minio/minio-go/v7"
@@ -40,7 +39,7 @@ func init() {
 type bucket struct {
 	settings
 	core      *minio.Core
-	transport *http.Transport
+	transport transport
 	// copyBytes is the most that one request copies.
 	copyBytes int64
 }
@@ -56,7 +55,7 @@ func open(u *driver.URL) (*bucket, error) {
 	}
 	secure := s.endpoint.Scheme == "https"
 	b := &bucket{settings: s, copyBytes: maxCopyBytes}
-	if b.transport, err = minio.DefaultTransport(secure); err != nil {
+	if b.transport, err = newTransport(secure); err != nil {
 		return nil, err
 	}
 	b.core, err = minio.NewCore(s.endpoint.Host, &minio.Options{
@@ -82,7 +81,7 @@ func (b *bucket) String() string {
 	return fmt.Sprintf("s3://%s/%s?region=%s&endpoint=%s", b.bucket, b.prefix, b.region, b.endpoint)
 }
 
-func (b *bucket) Close() { b.transport.CloseIdleConnections() }
+func (b *bucket) Close() { b.transport.closeIdle() }
 
 // translate gives the server's answers the errors that a local disk has for them.
 func translate(err error) error {

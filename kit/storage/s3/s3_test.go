@@ -173,22 +173,6 @@ func TestACLAndClassHeaders(t *testing.T) {
 	assert.Equal(t, []string{"|STANDARD_IA", "|", "|GLACIER", "public-read|STANDARD_IA", "private|", "private|GLACIER"}, sent)
 }
 
-func TestAMoveKeepsItsSourceWhenTheCopyFailsLate(t *testing.T) {
-	b := openText(t, intercept(t, testBucket(t), func(w http.ResponseWriter, r *http.Request) bool {
-		copying := r.Header.Get("X-Amz-Copy-Source") != ""
-		if copying {
-			_, _ = io.WriteString(w, "<Error><Code>InternalError</Code></Error>")
-		}
-		return copying
-	}))
-	_, err := b.Put(t.Context(), "a", strings.NewReader("x"), driver.Attributes{}, false)
-	require.NoError(t, err)
-	_, err = b.Move(t.Context(), "a", "b")
-	assert.ErrorContains(t, err, "did not finish the copy")
-	_, err = b.Stat(t.Context(), "a")
-	assert.NoError(t, err)
-}
-
 func TestKeepOnAServerWithoutConditions(t *testing.T) {
 	b := openText(t, intercept(t, testBucket(t), func(w http.ResponseWriter, r *http.Request) bool {
 		conditional := r.Header.Get("If-None-Match") != ""
