@@ -17,6 +17,7 @@ import (
 	"github.com/warlock/warlock"
 	whttp "github.com/warlock/warlock/http"
 	"github.com/warlock/warlock/http/rest"
+	"github.com/warlock/warlock/kit/broker"
 	"github.com/warlock/warlock/kit/command"
 	"github.com/warlock/warlock/kit/config"
 	"github.com/warlock/warlock/kit/errs"
@@ -241,4 +242,16 @@ func TestWhatSetupCanWire(t *testing.T) {
 		{Request: "POST /notes", Body: `{"text":"` + strings.Repeat("a", 1024) + `"}`, Status: 413, Want: `{"errorCode":"EC104"}`},
 		{Request: "GET /public/a.txt", Header: map[string]string{"Origin": "https://shop.example"}, WantHeader: map[string]string{"Access-Control-Allow-Origin": "https://shop.example"}},
 	})
+}
+
+func TestBrokerOptionsReachTheAppsBroker(t *testing.T) {
+	t.Parallel()
+	var configured, served *broker.Broker
+	option := warlock.Broker(func(b *broker.Broker) { configured = b })
+	wtest.Config{Options: []warlock.Option{option}}.New(t, warlock.Module{Setup: func(app *warlock.App) error {
+		served = app.Broker()
+		return nil
+	}})
+	require.NotNil(t, served)
+	assert.Same(t, served, configured)
 }

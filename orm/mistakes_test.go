@@ -91,6 +91,14 @@ type badJunction struct {
 	Number  int           `bun:"rel:has-one"`
 }
 
+type badLinks struct {
+	ID      int64 `bun:",pk"`
+	ItemID  int64
+	Item    *item   `bun:"rel:belongs-to"`
+	Stored  []int64 `save:"link=Item"`
+	ItemIDs []int64 `bun:"-" save:"link=Item"`
+}
+
 type nearMistake struct {
 	ID        int64 `bun:",pk"`
 	BadTagsID int64
@@ -106,7 +114,7 @@ func TestMistakesAreReportedTogether(t *testing.T) {
 		}
 		return item{}
 	}
-	db.Register(keyless{}, badColumns{}, badType{}, badFilters{}, badDefaults{}, badActive{}, badJoin{}, badRelations{}, badJunction{}, sameName(), nil, 7)
+	db.Register(keyless{}, badColumns{}, badType{}, badFilters{}, badDefaults{}, badActive{}, badJoin{}, badRelations{}, badJunction{}, badLinks{}, sameName(), nil, 7)
 	reaching, pointers := orm.NewRepo[nearMistake](db), orm.NewRepo[*item](db)
 
 	want := []string{
@@ -125,6 +133,7 @@ func TestMistakesAreReportedTogether(t *testing.T) {
 		"has no column idd: did you mean id?", "Limit must be between", "has no column name", "the method Indexes must be", "badActive.Defaults: Active:",
 		"must have column thing_id", "badRelations.Item: bun: no foreign key was found", "badRelations.Other: bun: other_id (string) cannot be joined",
 		"badJunction.Friends: bun: name the two sides", "badJunction.Number: bun: a relation is a struct", "the table items already belongs to",
+		"badLinks.Stored: save: link needs a slice of ids that is no column", "badLinks.ItemIDs: save: link=Item needs a many-to-many",
 	}
 	all := db.Err().Error()
 	for _, mistake := range want {

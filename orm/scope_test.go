@@ -127,3 +127,44 @@ func TestNoPathLeadsToAnotherOwner(t *testing.T) {
 		})
 	})
 }
+
+func TestAWriteLinksOnlyWhatItsCallerSees(t *testing.T) {
+	type Board struct {
+		ID       string  `bun:",pk" save:"ulid"`
+		Org      string  `scope:"org"`
+		Name     string  `res:"name"`
+		Labels   []Label `bun:"m2m:board_labels"`
+		LabelIDs []int64 `bun:"-" save:"link=Labels"`
+	}
+	dbtest.Each(t, []any{Board{}}, func(t *testing.T, db *orm.DB) {
+		ours, boards := orm.WithScope(t.Context(), "org", "ours"), orm.NewRepo[Board](db)
+		create(t, ours, db, Label{}, Label{})
+		create(t, orm.WithScope(t.Context(), "org", "theirs"), db, Label{})
+		linked := func(id string) (ids []int64) {
+			for _, label := range must(boards.Cached().With("Labels").Find(ours, id)).Labels {
+				ids = append(ids, label.ID)
+			}
+			return ids
+		}
+		change := func(id string, ids []int64) error {
+			_, err := boards.Update(ours, id, func(b *Board) error { b.Name, b.LabelIDs = b.Name+"x", ids; return nil })
+			return err
+		}
+
+		require.ErrorIs(t, boards.Create(ours, &Board{LabelIDs: []int64{1, 3}}), orm.ErrMissingReference)
+		assert.Empty(t, must(boards.List(ours, orm.Query{})).Records)
+		made := create(t, ours, db, Board{LabelIDs: []int64{1}}, Board{LabelIDs: []int64{1, 2}})
+		id := made[0].ID
+		assert.Equal(t, []int64{1}, linked(id))
+
+		require.ErrorIs(t, change(id, []int64{3}), orm.ErrMissingReference)
+		require.NoError(t, change(id, nil))
+		assert.Equal(t, "x", must(boards.Find(ours, id)).Name)
+		assert.Equal(t, []int64{1}, linked(id))
+		require.NoError(t, change(id, []int64{2}))
+		assert.Equal(t, []int64{2}, linked(id))
+		require.NoError(t, change(id, []int64{}))
+		assert.Empty(t, linked(id))
+		assert.Equal(t, []int64{1, 2}, linked(made[1].ID))
+	})
+}

@@ -54,6 +54,7 @@ func (c *compiler) link(f *Field) {
 	if save := f.Tags.Save; save != nil {
 		c.sibling(f, "save: hmac", save.HMAC)
 		c.sibling(f, "save: slug", save.Slug)
+		c.sibling(f, "save: link", save.Link)
 		if f.SaveFrom = c.method(f, "save: from", save.From); f.SaveFrom != nil && !f.SaveFrom.Result.AssignableTo(f.Type) {
 			c.fail(f.Name, "save: from=%s returns %s, but the field is %s", save.From, f.SaveFrom.Result, f.Type)
 		}

@@ -5,6 +5,8 @@ type Save struct {
 	Hash, Encrypt bool
 	// HMAC and Slug name the field that they are made from, and From a method.
 	HMAC, Slug, From string
+	// Link names the many-to-many relation whose ids the field holds.
+	Link             string
 	Created, Updated bool
 	// UUID and ULID generate a value on create when there is none.
 	UUID, ULID bool
@@ -21,6 +23,7 @@ func (p *parser) save(text string) *Save {
 		p.member("hmac", &s.HMAC),
 		p.member("slug", &s.Slug),
 		p.member("from", &s.From),
+		p.member("link", &s.Link),
 		{name: "created", flag: &s.Created},
 		{name: "updated", flag: &s.Updated},
 		{name: "uuid", flag: &s.UUID},
@@ -31,14 +34,14 @@ func (p *parser) save(text string) *Save {
 		}},
 	})
 
-	sources := count(s.HMAC != "", s.Slug != "", s.From != "", s.Created || s.Updated, s.UUID, s.ULID)
+	sources := count(s.HMAC != "", s.Slug != "", s.From != "", s.Link != "", s.Created || s.Updated, s.UUID, s.ULID)
 	switch {
 	case s.Hash && s.Encrypt:
 		p.fail("a field is hashed or encrypted, not both")
 	case sources > 1 || (sources == 1 && s.From == "" && (s.Hash || s.Encrypt)):
 		p.fail("%s gives the field more than one value: only from= goes with hash or encrypt", text)
 	case *s == Save{} && len(p.mistakes) == before:
-		p.fail("the tag is empty: use hash, encrypt, hmac=, slug=, from=, created, updated, uuid or ulid=")
+		p.fail("the tag is empty: use hash, encrypt, hmac=, slug=, from=, link=, created, updated, uuid or ulid=")
 	}
 	return s
 }

@@ -112,6 +112,9 @@ func (p *parser) conflicts(f *Field) {
 	if p.tag = "res"; hashed && f.Res != nil {
 		p.fail("a hashed field must not be shown: remove the res tag")
 	}
+	if f.Save != nil && f.Save.Link != "" && f.Res != nil {
+		p.fail("a read does not fill the ids of link=%s: remove the res tag, and show the relation", f.Save.Link)
+	}
 	if p.tag = "filter"; f.Filter != nil {
 		onlyIncludes := f.Filter.With && !f.Filter.Sort && len(f.Filter.Conditions) == 0
 		if f.Res != nil && f.Res.When != "" && !onlyIncludes {

@@ -101,6 +101,7 @@ var mistakes = map[reflect.StructTag]string{
 	`res:"locale" filter:"="`:                 "list parameter",
 	`filter:"near:location"`:                  "location=Lng",
 	`filter:"like=x"`:                         "takes no argument",
+	`res:"a" save:"link=Tags"`:                "show the relation",
 	`save:"hash,encrypt"`:                     "not both",
 	`save:"slug=Name,created"`:                "more than one value",
 	`scope:"a,b"`:                             "one word",

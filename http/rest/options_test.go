@@ -177,6 +177,27 @@ func TestANestedCreateKeepsTheNarrowingOfItsParentsRule(t *testing.T) {
 	})
 }
 
+func TestRulesSeeTheParentOfThePath(t *testing.T) {
+	t.Parallel()
+	type Comment struct {
+		ID       int64 `bun:",pk,autoincrement" res:"id"`
+		AuthorID int64 `res:"author_id" validate:"required,exists_in=authors"`
+		QuoteID  int64 `res:"quote_id" validate:"required,exists_in='quotes where=AuthorID'"`
+	}
+	srv := wtest.New(t, warlock.CRUD[Author]("/authors"), warlock.CRUD[Quote]("/quotes"),
+		warlock.CRUD[Comment]("/authors/:author/comments", rest.Parent("author", "author_id")))
+	wtest.Create(t, srv, &Author{Name: "Ada"}, &Author{Name: "Bo"})
+	wtest.Create(t, srv, &Quote{AuthorID: 1}, &Quote{AuthorID: 2}, &Quote{AuthorID: 1})
+	another := `{"author_id":2,"quote_id":2}`
+	srv.Run(t, []wtest.Case{
+		{Request: "POST /authors/1/comments", Body: another, Errors: []string{"quote_id"}},
+		{Request: "POST /authors/1/comments", Body: `{"quote_id":1}`, Status: 201},
+		{Request: "PATCH /authors/1/comments/1", Body: another, Errors: []string{"quote_id"}},
+		{Request: "PUT /authors/1/comments/1", Body: another, Errors: []string{"quote_id"}},
+		{Request: "PUT /authors/1/comments/1", Body: `{"quote_id":3}`, Want: `{"comment":{"author_id":1,"quote_id":3}}`},
+	})
+}
+
 func TestMistakesStopStartUp(t *testing.T) {
 	t.Parallel()
 	nothing := func(context.Context, *Book, *Book) error { return nil }

@@ -22,19 +22,17 @@ func TestClientsSetAManyToMany(t *testing.T) {
 	type Ticket struct {
 		ID         int64     `bun:",pk,autoincrement" res:"id"`
 		Stickers   []Sticker `bun:"m2m:ticket_stickers" res:"stickers" filter:"with"`
-		StickerIDs []int64   `bun:"-" in:"sticker_ids" validate:"max=20,dive,exists_in=stickers"`
+		StickerIDs []int64   `bun:"-" save:"link=Stickers" validate:"max=20,dive,exists_in=stickers"`
 	}
-	srv := wtest.New(t, warlock.CRUD[Ticket]("/tickets", rest.After(rest.Save, func(ctx context.Context, ticket, _ *Ticket) error {
-		if ticket.StickerIDs == nil {
-			return nil
-		}
-		return orm.NewRepo[Ticket](orm.From(ctx)).Relink(ctx, ticket.ID, "Stickers", ticket.StickerIDs)
-	})))
+	srv := wtest.New(t, warlock.CRUD[Ticket]("/tickets"))
 	wtest.Create(t, srv, &Sticker{}, &Sticker{})
 	both := `{"ticket":{"stickers":[{"id":1},{"id":2}]}}`
 	srv.Run(t, []wtest.Case{
 		{Request: "POST /tickets?include=stickers", Body: `{"sticker_ids":[1,2]}`, Want: both},
 		{Request: "PATCH /tickets/1", Body: `{"sticker_ids":[1,3]}`, Errors: []string{"sticker_ids.1"}},
+		{Request: "PATCH /tickets/1?include=stickers", Body: `{"sticker_ids":null}`, Want: both},
+		{Request: "PUT /tickets/1?include=stickers", Body: `{"sticker_ids":["2",2]}`, Want: `{"ticket":{"stickers":[{"id":2}]}}`},
+		{Request: "PATCH /tickets/1?include=stickers", Body: `{"sticker_ids":[1,2]}`, Want: both},
 		{Request: "PUT /tickets/1?include=stickers", Body: `{}`, Want: both},
 		{Request: "PATCH /tickets/1?include=stickers", Body: `{"sticker_ids":[]}`, Want: `{"ticket":{"stickers":[]}}`},
 	})

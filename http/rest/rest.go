@@ -227,7 +227,7 @@ func (m *mounted[T]) checkRelations() (err error) {
 	for _, f := range m.plan.Fields {
 		if unsaved != 0 && f.Tags.Bun.Relation && f.Input != "" {
 			err = errors.Join(err, fmt.Errorf("%s takes input, but a write does not store relations: save it in a rest.After(rest.Save, …) hook, "+
-				`or take ids in a field with bun:"-" and Relink them there`, f))
+				`or take the ids of a many-to-many in a field with bun:"-" save:"link=%s"`, f, f.Name))
 		}
 	}
 	return err

@@ -155,12 +155,15 @@ func (m *mounted[T]) inputOf(action Action) *input[T] {
 	return nil
 }
 
-// fill sets the parents before binding, for rules to see, and after it, so that no body can move the record.
+// fill sets the parents before binding, for rules to see, and after it, so that no input type can move the record.
 func (k *call[T]) fill(ctx context.Context, body jsonapi.Input, record *T, mode bind.Mode) error {
 	k.setParents(record)
 	defer k.setParents(record)
 	if custom := k.inputOf(k.action); custom != nil {
 		return custom.bind(ctx, body, record, mode)
+	}
+	for _, p := range k.parents {
+		body.Keep(p.field)
 	}
 	return body.Bind(ctx, record, mode)
 }

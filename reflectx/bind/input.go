@@ -24,9 +24,9 @@ type Input struct {
 	// body is 0 when there is none, and query until it is needed.
 	body, query tape.Ref
 	// size is the length of the text that the tape's nodes point into.
-	size    int
-	uploads []Upload
-	sent    []*reflectx.Field
+	size       int
+	uploads    []Upload
+	sent, kept []*reflectx.Field
 
 	buffer []byte
 	binder binder
@@ -103,6 +103,10 @@ func (in *Input) start(ctx context.Context, set *schema.Set) *binder {
 	return b
 }
 
+// Keep has Bind leave a top-level field as dst holds it, whatever was sent. The
+// rules of the other fields see that value, and its own rules do not run.
+func (in *Input) Keep(field *reflectx.Field) { in.kept = append(in.kept, field) }
+
 // Sent lists the top-level fields that the last Bind took a value or null for,
 // in field order.
 func (in *Input) Sent() []*reflectx.Field { return slices.Clone(in.sent) }
@@ -120,7 +124,7 @@ func (in *Input) Release() {
 		in.buffer = nil
 	}
 	in.settings, in.request, in.uploads, in.sent = settings{}, nil, nil, in.sent[:0]
-	in.body, in.query, in.size = 0, 0, 0
+	in.body, in.query, in.size, in.kept = 0, 0, 0, in.kept[:0]
 	inputs.Put(in)
 }
 

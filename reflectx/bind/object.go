@@ -19,6 +19,8 @@ type slot struct {
 	unseen bool
 	// outside says that node is not from the object being bound.
 	outside bool
+	// kept says that [Input.Keep] closed it.
+	kept bool
 }
 
 // object binds a struct. It reports false when the node is no object.
@@ -78,7 +80,8 @@ func (b *binder) survey(f *schema.Field, record reflect.Value, object tape.Ref, 
 	} else {
 		s.visible = f.VisibleTo(b.run.Ctx)
 	}
-	if s.open = f.Takes && s.visible && f.WritableBy(b.run.Ctx); !s.open {
+	s.kept = len(b.in.kept) > 0 && b.run.Depth() == 0 && slices.Contains(b.in.kept, f.Field)
+	if s.open = f.Takes && s.visible && !s.kept && f.WritableBy(b.run.Ctx); !s.open {
 		return s
 	}
 	s.node, s.outside = b.find(f, object)
@@ -97,7 +100,7 @@ func (b *binder) settle(f *schema.Field, record reflect.Value, base int, old pas
 	state, s := schema.Barred, b.slots[base+f.Position]
 	if s.open {
 		state = b.open(f, record, s, old)
-	} else if f.Takes && old.mode == Create && !old.stored && defaultOf(f) != nil {
+	} else if f.Takes && !s.kept && old.mode == Create && !old.stored && defaultOf(f) != nil {
 		b.preset(f, record, *defaultOf(f))
 	}
 	b.run.Settle(f, state)
@@ -192,7 +195,7 @@ func (b *binder) strangers(o *schema.Object, object tape.Ref, slots []slot, old 
 			if !b.tape.Equal(child, slots[f.Position].node) {
 				b.run.FailKey(len(slots)+i, key, "repeated", nil)
 			}
-		case f != nil && f.Wire != "" && slots[f.Position].visible:
+		case f != nil && (f.Wire != "" || slots[f.Position].kept) && slots[f.Position].visible:
 		case f == nil && old.shown > 0 && b.tape.Member(old.shown, key) != 0:
 		case slices.ContainsFunc(o.Fields, func(f *schema.Field) bool {
 			return f.Steps != nil && f.Steps[0] == key && slots[f.Position].node != 0

@@ -20,6 +20,7 @@ func (r *record) checkLinks(f *field) {
 	if save := f.tags.Save; save != nil {
 		r.source(f, "save: hmac", save.HMAC)
 		r.source(f, "save: slug", save.Slug)
+		r.source(f, "save: link", save.Link)
 		if m := r.getter(f, "save: from", save.From); m != nil {
 			if result := m.Results().At(0).Type(); !isGeneric(r.typ) && !types.AssignableTo(result, f.Type()) {
 				r.fail(f, "save: from=%s returns %s, but the field is %s", save.From, show(result), show(f.Type()))

@@ -17,6 +17,10 @@ func (r *record) checkStorage(f *field) {
 	k := kindOf(unwrap(f.Type()))
 
 	switch save := f.tags.Save; {
+	case save != nil && save.Link != "" && f.tags.Scope == "":
+		if column != "-" || k.isNot(list) {
+			r.fail(f, `save: link needs a slice of ids that is no column: add bun:"-"`)
+		}
 	case !stored && (save != nil || f.tags.Scope != ""):
 		r.fail(f, "save and scope tags need a field that is stored in a column")
 	case save == nil:

@@ -60,7 +60,7 @@ func (v View) Create(ctx context.Context, originals []reflect.Value) error {
 			return err
 		}
 	}
-	simple := len(list) == 0 && len(c.hooks) == 0 && len(records) == 1 && !pending[0].needsFollowUp(c.model)
+	simple := len(list) == 0 && len(c.hooks) == 0 && len(c.model.Links) == 0 && len(records) == 1 && !pending[0].needsFollowUp(c.model)
 	err = c.write(simple, c.Tables[:1], func() (err error) {
 		if hooked {
 			if pending, err = c.prepare(records); err != nil {
@@ -71,6 +71,9 @@ func (v View) Create(ctx context.Context, originals []reflect.Value) error {
 			return err
 		}
 		for _, record := range records {
+			if err := c.saveLinks(record); err != nil {
+				return err
+			}
 			if err := c.hooks.fire(c.Ctx, record.Addr().Interface(), nil, AfterCreate, AfterSave); err != nil {
 				return err
 			}

@@ -32,7 +32,7 @@ func (v View) Link(ctx context.Context, how Linking, id any, relation string, re
 	if err != nil {
 		return err
 	}
-	if r.Through == nil || len(r.Base) != 1 || !slices.Equal(r.Join, r.Target.Keys[:1]) {
+	if !r.Linkable() {
 		return fmt.Errorf("orm: %s is not a many-to-many relation between single keys", r.Field)
 	}
 	if len(related) == 1 {
@@ -59,6 +59,32 @@ func (v View) Link(ctx context.Context, how Linking, id any, relation string, re
 		}
 		return c.relink(r, how, owner.values[0], targets)
 	})
+}
+
+// saveLinks leaves a record that was just written with exactly the links that its fields list. A nil list changes nothing.
+func (c *call) saveLinks(record reflect.Value) error {
+	for _, link := range c.model.Links {
+		ids, ok := link.Field.Value(record)
+		if !ok || ids.IsNil() {
+			continue
+		}
+		related := make([]any, ids.Len())
+		for i := range related {
+			related[i] = ids.Index(i).Interface()
+		}
+		owner, err := link.Relation.Base[0].Get(record)
+		if err != nil {
+			return err
+		}
+		targets, err := c.targets(link.Relation, related, true)
+		if err != nil {
+			return err
+		}
+		if err := c.relink(link.Relation, ReplaceLinks, owner, targets); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // targets returns the stored keys of related records, each once. To link one, the caller must be able to see it.

@@ -97,6 +97,7 @@ func (c *call) save(row []any, change func(reflect.Value) error) (reflect.Value,
 		func() error { return c.derive(record, before) },
 		func() error { return c.keepFixed(record, before) },
 		func() error { return c.writeChanges(record, before, key) },
+		func() error { return c.saveLinks(record) },
 		func() error { return c.hooks.fire(c.Ctx, record.Addr().Interface(), old, AfterUpdate, AfterSave) },
 	}
 	for _, step := range steps {

@@ -87,7 +87,7 @@ func Compile(source Source) *Catalog {
 			}
 		}
 	}
-	for _, pass := range []func(*Model, *schema.Table){c.columns, c.relations, c.filters, c.settings, c.indexes, c.cascades} {
+	for _, pass := range []func(*Model, *schema.Table){c.columns, c.relations, c.links, c.filters, c.settings, c.indexes, c.cascades} {
 		for _, m := range c.Models {
 			if table := c.tables[m]; table != nil {
 				pass(m, table)

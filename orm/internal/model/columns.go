@@ -56,7 +56,7 @@ func (c *compiler) columns(m *Model, table *schema.Table) {
 		m.linkSource(col)
 	}
 	for _, f := range m.Plan.Fields {
-		if (f.Tags.Save != nil || f.Tags.Scope != "") && m.ColumnOf(f) == nil && len(m.Columns) == len(table.Fields) {
+		if ((f.Tags.Save != nil && f.Tags.Save.Link == "") || f.Tags.Scope != "") && m.ColumnOf(f) == nil && len(m.Columns) == len(table.Fields) {
 			m.fail(f.Name, "save and scope tags need a field that is stored in a column")
 		}
 	}

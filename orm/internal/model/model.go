@@ -29,6 +29,7 @@ type Model struct {
 	// Deleted is the soft_delete column, or nil.
 	Deleted   *Column
 	Relations []*Relation
+	Links     []Link
 	Filters   []*Filter
 	Sorts     []*Column
 	Indexes   []Index

@@ -22,10 +22,11 @@ type Stored struct {
 	Loose   string            `bun:"-" filter:"="`
 	Lat     string            `filter:"near:location=Lng"`
 	Lng     float64
-	Day     string `filter:"date"`
-	Count   int    `filter:"like"`
-	Meaning string `filter:"similarTo"`
-	Mine    string `filter:"scope=Wrong"`
+	Day     string  `filter:"date"`
+	Count   int     `filter:"like"`
+	Meaning string  `filter:"similarTo"`
+	Mine    string  `filter:"scope=Wrong"`
+	Linked  []int64 `save:"link=Parent"`
 }
 
 func (Stored) Wrong(*bun.SelectQuery) {}
