@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/warlock/warlock/i18n"
 	"github.com/warlock/warlock/internal/scalar"
 	"github.com/warlock/warlock/reflectx/internal/mem"
 	"github.com/warlock/warlock/reflectx/resource/internal/jsonout"
@@ -37,6 +36,7 @@ func (c *compiler) castDate(t reflect.Type, s style) encodeFunc {
 		return c.fromEnvelope(t, s)
 	}
 	if t.ConvertibleTo(timeType) && s.forms == formISO {
+		c.current.op = opTime
 		return encodeISO
 	}
 	read := timeOf(t)
@@ -138,7 +138,7 @@ func (e *encoder) date(b []byte, at time.Time, forms dateForms, layout string) [
 		if !bare {
 			b = append(b, `,"format":`...)
 		}
-		b = jsonout.Layout(b, at.In(e.values.App.Location()), layout)
+		b = jsonout.Layout(b, at, e.values.App.Location(), layout)
 	}
 	if forms&formTimestamp != 0 {
 		if !bare {
@@ -150,8 +150,7 @@ func (e *encoder) date(b []byte, at time.Time, forms dateForms, layout string) [
 		if !bare {
 			b = append(b, `,"humanTime":`...)
 		}
-		quote := len(b)
-		b = jsonout.Requote(i18n.AppendHumanTime(e.ctx, append(b, '"'), at, e.clock()), quote)
+		b = e.humanTime(b, at)
 	}
 	if bare {
 		return b

@@ -57,6 +57,10 @@ type encoder struct {
 	keys      []string
 	edits     []Fields
 	scratch   []byte
+
+	phrases phrases
+	// plainBase is a base URL that is known to need no escapes.
+	plainBase string
 }
 
 // verdict remembers a for= method's answer, which is the same for every record.
@@ -81,6 +85,7 @@ func (e *encoder) release() {
 	}
 	e.ctx, e.values, e.now, e.err, e.selected, e.outline = nil, nil, time.Time{}, nil, nil, nil
 	e.ancestors, e.verdicts, e.slots, e.boxes = emptied(e.ancestors), e.verdicts[:0], emptied(e.slots), emptied(e.boxes)
+	e.phrases.filled = 0
 	encoders.Put(e)
 }
 

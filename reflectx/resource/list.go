@@ -39,7 +39,9 @@ func (c *compiler) list(t reflect.Type, element style, dropAbsent, nilIsAbsent b
 	if t.Kind() == reflect.Array {
 		length = t.Len()
 	}
-	words := c.codec(t.Elem(), element).op == opString
+	if c.codec(t.Elem(), element).op == opString && length < 0 {
+		return words(nilIsAbsent)
+	}
 	var model *codec
 	indirect := t.Elem().Kind() == reflect.Pointer
 	if target := t.Elem(); element.cast == tags.CastNone && isModel(target) {
@@ -65,12 +67,6 @@ func (c *compiler) list(t reflect.Type, element style, dropAbsent, nilIsAbsent b
 			}
 		}
 		start := len(b)
-		if words {
-			for i := range uintptr(n) {
-				b = jsonout.String(append(b, ','), *mem.As[string](p.Add(i * size)))
-			}
-			return enclose(b, start, '[', ']')
-		}
 		for i := 0; i < n && e.err == nil; i++ {
 			comma := len(b)
 			if b = encode(e, append(b, ','), p.Add(uintptr(i)*size)); len(b) > comma+1 {
@@ -81,6 +77,20 @@ func (c *compiler) list(t reflect.Type, element style, dropAbsent, nilIsAbsent b
 			} else {
 				b = append(b, "null"...)
 			}
+		}
+		return enclose(b, start, '[', ']')
+	}
+}
+
+// words writes a slice of strings.
+func words(nilIsAbsent bool) encodeFunc {
+	return func(_ *encoder, b []byte, p mem.Addr) []byte {
+		all, start := *mem.As[[]string](p), len(b)
+		if all == nil && nilIsAbsent {
+			return b
+		}
+		for _, word := range all {
+			b = jsonout.String(append(b, ','), word)
 		}
 		return enclose(b, start, '[', ']')
 	}

@@ -15,6 +15,7 @@ import (
 func (c *compiler) castLocalized(t reflect.Type) encodeFunc {
 	switch kind := t.Kind(); {
 	case kind == reflect.Slice && t.Elem() == textType.Elem():
+		c.current.op = opLocalized
 		return func(e *encoder, b []byte, p mem.Addr) []byte { return e.localized(b, *mem.As[i18n.Text](p)) }
 	case kind == reflect.String:
 		return func(e *encoder, b []byte, p mem.Addr) []byte {
@@ -38,7 +39,7 @@ func (c *compiler) castLocalized(t reflect.Type) encodeFunc {
 
 func (e *encoder) localized(b []byte, text i18n.Text) []byte {
 	for i := range text {
-		if text[i].LocaleCode == e.locale && text[i].Value != "" {
+		if sameCode(text[i].LocaleCode, e.locale) && text[i].Value != "" {
 			return jsonout.String(b, text[i].Value)
 		}
 	}
@@ -46,6 +47,14 @@ func (e *encoder) localized(b []byte, text i18n.Text) []byte {
 		return jsonout.String(b, value)
 	}
 	return b
+}
+
+// sameCode is ==, which needs no call for the usual two letters.
+func sameCode(a, b string) bool {
+	if len(a) == 2 && len(b) == 2 {
+		return a[0] == b[0] && a[1] == b[1]
+	}
+	return a == b
 }
 
 // readText takes the stored list of entries, or an object keyed by locale.

@@ -20,6 +20,7 @@ var (
 // natural writes a value that has no cast, by its Go type.
 func (c *compiler) natural(t reflect.Type, s style) encodeFunc {
 	if t == timeType {
+		c.current.op = opTime
 		return encodeISO
 	}
 	if t == reflect.TypeFor[Object]() {

@@ -4,28 +4,10 @@ import (
 	"bytes"
 	"fmt"
 	"reflect"
-	"slices"
 
 	"github.com/warlock/warlock/internal/outline"
 	"github.com/warlock/warlock/reflectx"
 	"github.com/warlock/warlock/reflectx/internal/mem"
-	"github.com/warlock/warlock/reflectx/resource/internal/jsonout"
-)
-
-// op is how a record's loop writes one field.
-type op uint8
-
-const (
-	// opCall calls the field's encoder, and leaves the key out if the value is absent.
-	opCall op = iota
-	// opGeneral is for a field with any condition, method or fallback.
-	opGeneral
-	// The rest are values that are never absent.
-	opString
-	opInt
-	opInt64
-	opQuotedInt64
-	opBool
 )
 
 // record is a struct that is written field by field.
@@ -59,7 +41,7 @@ func (c *compiler) record(t reflect.Type) encodeFunc {
 		r.identity = []*reflectx.Field{id}
 	}
 	r.extender, r.extends = mem.ViewerOf[Extender](t)
-	c.current.record = r
+	c.current.record, c.current.op = r, opRecord
 	for _, f := range plan.Fields {
 		if f.Wire != "" {
 			r.steps = append(r.steps, c.step(plan, f))
@@ -76,14 +58,31 @@ func (r *record) encode(e *encoder, b []byte, p mem.Addr) []byte {
 		e.leaveOut(r, p)
 		return b
 	}
-	if e.resolving && e.resolves(r) {
-		copies, edits := e.resolve(r, []mem.Addr{p})
-		if e.err != nil {
-			return b
-		}
-		return r.write(e, b, copies[0], p, &edits[0])
+	if r.extends || e.resolving || e.outline != nil || e.selected != nil {
+		return r.edited(e, b, p)
 	}
-	return r.write(e, b, p, p, nil)
+	// This is write, for a record that nothing narrows or changes.
+	if !e.proceeds(b) {
+		return b
+	}
+	if !r.plan.Model {
+		return enclose(e.fields(b, p, r.steps), len(b), '{', '}')
+	}
+	e.ancestors = append(e.ancestors, ancestor{record: r, at: p})
+	b = enclose(e.fields(b, p, r.steps), len(b), '{', '}')
+	e.ancestors = e.ancestors[:len(e.ancestors)-1]
+	return b
+}
+
+func (r *record) edited(e *encoder, b []byte, p mem.Addr) []byte {
+	if !e.resolves(r) {
+		return r.write(e, b, p, p, nil)
+	}
+	copies, edits := e.resolve(r, []mem.Addr{p})
+	if e.err != nil {
+		return b
+	}
+	return r.write(e, b, copies[0], p, &edits[0])
 }
 
 // write shows the record at p, which is original or a resolved copy of it.
@@ -109,47 +108,6 @@ func (r *record) write(e *encoder, b []byte, p, original mem.Addr, edits *Fields
 	}
 	e.ancestors, e.selected = e.ancestors[:depth], selected
 	return enclose(b, start, '{', '}')
-}
-
-// fields is the hot loop.
-func (e *encoder) fields(b []byte, p mem.Addr, steps []step) []byte {
-	for i := range steps {
-		s := &steps[i]
-		if s.op == opGeneral {
-			b = e.field(b, p, s)
-			continue
-		}
-		// A copy of fixed size needs no call.
-		start := len(b)
-		if cap(b)-start < len(s.shortKey) {
-			b = slices.Grow(b, len(s.shortKey))
-		}
-		*(*[len(s.shortKey)]byte)(b[start : start+len(s.shortKey)]) = s.shortKey
-		b = b[:start+len(s.key)]
-
-		switch at := p.Add(s.place.offset); s.op {
-		case opString:
-			b = jsonout.String(b, *mem.As[string](at))
-		case opInt:
-			b = jsonout.Int(b, int64(*mem.As[int](at)))
-		case opInt64:
-			b = jsonout.Int(b, *mem.As[int64](at))
-		case opQuotedInt64:
-			b = append(jsonout.Int(append(b, '"'), *mem.As[int64](at)), '"')
-		case opBool:
-			b = jsonout.Bool(b, *mem.As[bool](at))
-		default:
-			if b = s.encode(e, b, at); len(b) > start+len(s.key) {
-				continue
-			}
-			if s.whenAbsent == "" {
-				b = b[:start]
-			} else {
-				b = append(b, s.whenAbsent...)
-			}
-		}
-	}
-	return b
 }
 
 // admits refuses a record that lies too deep or within itself.

@@ -115,7 +115,7 @@ func (s *selection) stepsOf(r *record) []step {
 	for _, candidate := range r.steps {
 		if at := slices.Index(s.names, candidate.field.Wire); at >= 0 {
 			if s.nested[at] != nil {
-				candidate.op, candidate.only = opGeneral, s.nested[at].within(candidate.only)
+				candidate.shortcut, candidate.only = general, s.nested[at].within(candidate.only)
 			}
 			steps = append(steps, candidate)
 		}

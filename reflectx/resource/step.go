@@ -13,12 +13,11 @@ import (
 
 // step writes one field of a record.
 type step struct {
-	op op
-	// key is `,"name":`. shortKey holds it too, except under opGeneral.
-	shortKey [32]byte
-	key      string
-	place    place
-	encode   encodeFunc
+	shortcut
+	// key is `,"name":`.
+	key    string
+	place  place
+	encode encodeFunc
 	// whenAbsent stands in for an absent value; "" leaves the key out.
 	whenAbsent string
 
@@ -41,9 +40,8 @@ func (c *compiler) step(plan *reflectx.Plan, f *reflectx.Field) step {
 	} else {
 		c.plainStep(&s, f)
 	}
-	if copy(s.shortKey[:], s.key) < len(s.key) || s.place.hops != nil ||
-		s.guarded || s.when != nil || s.omit != nil || s.from != nil || s.only != nil || s.fallback != nil {
-		s.op = opGeneral
+	if s.place.hops != nil || s.guarded || s.when != nil || s.omit != nil || s.from != nil || s.only != nil || s.fallback != nil {
+		s.shortcut = general
 	}
 	return s
 }
@@ -68,7 +66,7 @@ func (c *compiler) modelStep(s *step, f *reflectx.Field) {
 	case res.List && !relation:
 		s.whenAbsent = "[]"
 	}
-	if s.encode, s.op = c.encoder(t, shape), c.codec(t, shape).op; s.encode == nil {
+	if s.encode, s.shortcut = c.encoder(t, shape), c.shortcut(t, shape, s.key); s.encode == nil {
 		s.encode = c.fail(unfitCast(f, t))
 	}
 
@@ -131,7 +129,7 @@ func (c *compiler) fallback(f *reflectx.Field, t reflect.Type) any {
 
 func (c *compiler) plainStep(s *step, f *reflectx.Field) {
 	t, options := f.Type, f.Tags.JSON
-	s.encode, s.op = c.encoder(t, style{}), c.codec(t, style{}).op
+	s.encode, s.shortcut = c.encoder(t, style{}), c.shortcut(t, style{}, s.key)
 	if !options.OmitEmpty && !options.OmitZero {
 		s.whenAbsent = "null"
 	}
@@ -142,7 +140,7 @@ func (c *compiler) plainStep(s *step, f *reflectx.Field) {
 	}
 	_, casts := castMethod(t)
 	if number, _ := literal(t.Kind()); options.Quote && number != nil && !casts && ownMarshaler(t) == nil {
-		s.encode, s.op = inQuotes(s.encode), opCall
+		s.encode, s.shortcut = inQuotes(s.encode), general
 	}
 }
 

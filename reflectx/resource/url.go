@@ -55,12 +55,12 @@ func (a area) append(b []byte, app *ambient.App, path string) ([]byte, error) {
 	if isAbsolute(path) {
 		return append(b, path...), nil
 	}
-	base, missing := app.BaseURL, errNoBaseURL
-	if a.onDisk {
-		base, missing = app.StorageURL, errNoStorageURL
-	}
-	if base == "" {
-		return b, missing
+	base := a.base(app)
+	switch {
+	case base == "" && a.onDisk:
+		return b, errNoStorageURL
+	case base == "":
+		return b, errNoBaseURL
 	}
 	for path != "" && path[0] == '/' {
 		path = path[1:]
@@ -70,6 +70,13 @@ func (a area) append(b []byte, app *ambient.App, path string) ([]byte, error) {
 		return appendFilePath(b, path), nil
 	}
 	return append(b, path...), nil
+}
+
+func (a area) base(app *ambient.App) string {
+	if a.onDisk {
+		return app.StorageURL
+	}
+	return app.BaseURL
 }
 
 func isAbsolute(path string) bool {
@@ -87,14 +94,23 @@ var plainInPath = func() (plain [256]byte) {
 	return plain
 }()
 
+// isPlainPath reports whether path needs no encoding, in a URL or in JSON. No absolute URL is plain, for its colon.
+func isPlainPath(path string) bool {
+	plain := byte(1)
+	for ; len(path) > 8; path = path[8:] {
+		plain &= plainInPath[path[0]] & plainInPath[path[1]] & plainInPath[path[2]] & plainInPath[path[3]] &
+			plainInPath[path[4]] & plainInPath[path[5]] & plainInPath[path[6]] & plainInPath[path[7]]
+	}
+	for i := range len(path) {
+		plain &= plainInPath[path[i]]
+	}
+	return plain != 0
+}
+
 func appendFilePath(b []byte, path string) []byte {
 	const hex = "0123456789ABCDEF"
-	rest := path
-	for len(rest) >= 4 && plainInPath[rest[0]]&plainInPath[rest[1]]&plainInPath[rest[2]]&plainInPath[rest[3]] != 0 {
-		rest = rest[4:]
-	}
 	clean := 0
-	for i := len(path) - len(rest); i < len(path); i++ {
+	for i := range len(path) {
 		if c := path[i]; plainInPath[c] == 0 {
 			b, clean = append(append(b, path[clean:i]...), '%', hex[c>>4], hex[c&0xf]), i+1
 		}
@@ -113,6 +129,10 @@ func castURL(t reflect.Type, cast tags.Cast) encodeFunc {
 		if path == "" {
 			return b
 		}
+		base := a.base(e.values.App)
+		if a.files && e.isPlainBase(base) && path[0] != '/' && isPlainPath(path) {
+			return quotedJoin(b, base, a.folder, path)
+		}
 		quote := len(b)
 		b, err := a.append(append(b, '"'), e.values.App, path)
 		if err != nil {
@@ -120,4 +140,19 @@ func castURL(t reflect.Type, cast tags.Cast) encodeFunc {
 		}
 		return jsonout.Requote(b, quote)
 	}
+}
+
+// isPlainBase reports whether base is set and needs no escapes.
+func (e *encoder) isPlainBase(base string) bool {
+	if base != e.plainBase {
+		if !jsonout.IsPlain(base) {
+			return false
+		}
+		e.plainBase = base
+	}
+	return base != ""
+}
+
+func quotedJoin(b []byte, base, folder, path string) []byte {
+	return append(append(append(append(append(b, '"'), base...), folder...), path...), '"')
 }

@@ -10,6 +10,23 @@ import (
 
 // Int appends n.
 func Int(b []byte, n int64) []byte {
+	start := len(b)
+	if uint64(n) >= 1e8 || cap(b)-start < 8 {
+		return anyInt(b, n)
+	}
+	var digits uint64
+	if n < 1e4 {
+		digits = (uint64(pairs[uint32(n)/100]) | uint64(pairs[uint32(n)%100])<<16) << 32
+	} else {
+		digits = eightDigits(uint64(n)) + ones*'0'
+	}
+	// The last digit stays, even if it is a zero.
+	zeros := bits.TrailingZeros64(digits&(ones*0xf)|1<<56) / 8
+	binary.LittleEndian.PutUint64(b[start:start+8:start+8], digits>>(zeros*8&63))
+	return b[:start+8-zeros]
+}
+
+func anyInt(b []byte, n int64) []byte {
 	if n < 0 {
 		return Uint(append(b, '-'), -uint64(n))
 	}
@@ -18,21 +35,19 @@ func Int(b []byte, n int64) []byte {
 
 // Uint appends n.
 func Uint(b []byte, n uint64) []byte {
-	start := len(b)
-	if cap(b)-start < 16 {
-		b = slices.Grow(b, 16)
+	if n < 1e8 {
+		return Int(slices.Grow(b, 8), int64(n))
 	}
-	switch {
-	case n < 10:
-		return append(b, '0'+byte(n))
-	case n < 1e8:
-		digits := eightDigits(n)
-		zeros := bits.TrailingZeros64(digits) / 8
-		binary.LittleEndian.PutUint64(b[start:start+8], (digits+ones*'0')>>(zeros*8&63))
-		return b[:start+8-zeros]
-	}
-	return binary.LittleEndian.AppendUint64(Uint(b, n/1e8), eightDigits(n%1e8)+ones*'0')
+	return binary.LittleEndian.AppendUint64(Int(b, int64(n/1e8)), eightDigits(n%1e8)+ones*'0')
 }
+
+// pairs holds the two digits of 0 to 99, the first in the lower byte. Any byte is an index into it.
+var pairs = func() (all [256]uint16) {
+	for n := range uint16(100) {
+		all[n] = ('0' + n/10) | ('0'+n%10)<<8
+	}
+	return all
+}()
 
 // eightDigits spreads n < 1e8 over eight bytes, most significant digit in the
 // lowest, by halving all groups of digits at once: 8 to 4, 4 to 2, 2 to 1.
@@ -74,7 +89,7 @@ func twoDecimals(b []byte, hundredths uint64, negative bool) []byte {
 	if negative {
 		b = append(b, '-')
 	}
-	b = Uint(b, hundredths/100)
+	b = Int(b, int64(hundredths/100))
 	switch fraction := byte(hundredths % 100); {
 	case fraction == 0:
 		return b

@@ -3,7 +3,6 @@
 package jsonout
 
 import (
-	"encoding/binary"
 	"slices"
 	"unicode/utf8"
 
@@ -18,57 +17,56 @@ const (
 
 // String appends s quoted. &, < and > stay as they are, and invalid UTF-8 becomes U+FFFD.
 func String(b []byte, s string) []byte {
-	start, n := len(b), len(s)
-	if cap(b)-start < n+2 {
-		b = slices.Grow(b, n+2)
+	n := len(s)
+	if cap(b)-len(b) < n+2 {
+		return String(slices.Grow(b, n+2), s)
 	}
-	out := b[start : start+n+2]
-	out[0], out[n+1] = '"', '"'
-	body := out[1 : n+1]
+	from, to := mem.Chars(s), mem.Spare(b)
+	to.Store8(0, '"')
+	to.Store8(1+n, '"')
 
-	// Copy a word at a time, and note on the way whether any byte needs care.
-	var seen, escapes uint64
+	// Copy a word at a time, the last overlapping the one before, and note on the way whether any byte needs care.
+	var marks uint64
 	switch {
 	case n >= 8:
-		for from, to := s, body; len(from) > 8 && len(to) > 8; from, to = from[8:], to[8:] {
-			w := load64(from)
-			binary.LittleEndian.PutUint64(to, w)
-			seen, escapes = seen|w, escapes|escaped(w)
+		for at := 0; at < n-8; at += 8 {
+			w := from.Load64(at)
+			to.Store64(1+at, w)
+			marks |= unusual(w)
 		}
-		w := load64(s[n-8:])
-		binary.LittleEndian.PutUint64(body[n-8:], w)
-		seen, escapes = seen|w, escapes|escaped(w)
+		w := from.Load64(n - 8)
+		to.Store64(1+n-8, w)
+		marks |= unusual(w)
 	case n >= 4:
-		head, tail := load32(s), load32(s[n-4:])
-		binary.LittleEndian.PutUint32(body, head)
-		binary.LittleEndian.PutUint32(body[n-4:], tail)
-		seen = uint64(head)<<32 | uint64(tail)
-		escapes = escaped(seen)
+		head, tail := from.Load32(0), from.Load32(n-4)
+		to.Store32(1, head)
+		to.Store32(1+n-4, tail)
+		marks = unusual(uint64(head)<<32 | uint64(tail))
 	case n > 0:
-		body[0], body[n/2], body[n-1] = s[0], s[n/2], s[n-1]
-		seen = uint64(s[0]) | uint64(s[n/2])<<8 | uint64(s[n-1])<<16 | 'a'*0x0101010101000000
-		escapes = escaped(seen)
+		first, middle, last := from.Load8(0), from.Load8(n>>1), from.Load8(n-1)
+		to.Store8(1, first)
+		to.Store8(1+n>>1, middle)
+		to.Store8(n, last)
+		marks = unusual(uint64(first)|uint64(middle)<<8|uint64(last)<<16) & 0xffffff
 	}
-	if escapes&highs == 0 && (seen&highs == 0 || isUTF8(s)) {
-		return b[:start+n+2]
+	if marks&highs != 0 {
+		return unusualString(b, s)
+	}
+	return b[:len(b)+n+2]
+}
+
+// unusualString keeps the copy that [String] has made behind b, unless s needs escapes.
+func unusualString(b []byte, s string) []byte {
+	if IsPlain(s) {
+		return b[:len(b)+len(s)+2]
 	}
 	return append(Escape(append(b, '"'), s), '"')
 }
 
-// escaped sets a high bit if w holds a control character, a quote or a backslash.
-func escaped(w uint64) uint64 {
-	return ((w - ones*0x20) | ((w ^ ones*'"') - ones) | ((w ^ ones*'\\') - ones)) &^ w
-}
-
-func load64(s string) uint64 {
-	_ = s[7]
-	return uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
-		uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
-}
-
-func load32(s string) uint32 {
-	_ = s[3]
-	return uint32(s[0]) | uint32(s[1])<<8 | uint32(s[2])<<16 | uint32(s[3])<<24
+// unusual sets a high bit if w holds a control character, a quote, a backslash
+// or a byte beyond ASCII. Flipping one bit puts the quote just above the controls.
+func unusual(w uint64) uint64 {
+	return ((w ^ ones*0x02) - ones*0x21) | ((w ^ ones*'\\') - ones)
 }
 
 // Escape appends s as the inside of a JSON string.
@@ -109,23 +107,8 @@ func escapeByte(b []byte, c byte) []byte {
 // Requote makes a JSON string of the raw text that was appended to b after an
 // opening quote at index quote.
 func Requote(b []byte, quote int) []byte {
-	text := b[quote+1:]
-	var seen uint64
-	if len(text) < 8 {
-		seen = ones * 'a'
-		for _, c := range text {
-			seen = seen<<8 | uint64(c)
-		}
-	} else {
-		seen = binary.LittleEndian.Uint64(text[len(text)-8:])
-	}
-	escapes := escaped(seen)
-	for rest := text; len(rest) > 8; rest = rest[8:] {
-		w := binary.LittleEndian.Uint64(rest)
-		seen, escapes = seen|w, escapes|escaped(w)
-	}
-	if escapes&highs != 0 || (seen&highs != 0 && !isUTF8(mem.String(text))) {
-		return String(b[:quote], string(text))
+	if text := b[quote+1:]; !IsPlain(mem.String(text)) {
+		return append(Escape(b[:quote+1], string(text)), '"')
 	}
 	return append(b, '"')
 }

@@ -1,7 +1,7 @@
 package jsonout
 
 import (
-	"slices"
+	"encoding/binary"
 	"time"
 )
 
@@ -11,75 +11,87 @@ const DayFirst = "02-01-2006 03:04:05 PM"
 // ISO appends t in UTC with three fractional digits, quoted.
 func ISO(b []byte, t time.Time) []byte {
 	const shape = `"0000-00-00T00:00:00.000Z"`
-	c, ok := civilOf(t.Unix())
-	if !ok {
+	start, unix, millis := len(b), t.Unix(), uint32(t.Nanosecond())/1e6
+	if !isCivil(unix) || cap(b)-start < len(shape) {
 		return append(t.UTC().AppendFormat(append(b, '"'), "2006-01-02T15:04:05.000Z"), '"')
 	}
-	start := len(b)
-	b = slices.Grow(b, len(shape))[:start+len(shape)]
-	out := (*[len(shape)]byte)(b[start:])
-	copy(out[:], shape)
-	millis := uint32(t.Nanosecond()) / 1e6
-	two(out[1:], c.year/100)
-	two(out[3:], c.year%100)
-	two(out[6:], c.month)
-	two(out[9:], c.day)
-	two(out[12:], c.hour)
-	two(out[15:], c.minute)
-	two(out[18:], c.second)
+	out := (*[len(shape)]byte)(b[start : start+len(shape) : start+len(shape)])
+	copy(out[:13], shape)
+	copy(out[13:], shape[13:])
+	days, hour, minute, second := clockOf(unix)
+	two(out[12:], hour)
+	two(out[15:], minute)
+	two(out[18:], second)
 	out[21] = '0' + byte(millis/100)
 	two(out[22:], millis%100)
-	return b
+	century, year, month, day := dateOf(days)
+	two(out[1:], century)
+	two(out[3:], year)
+	two(out[6:], month)
+	two(out[9:], day)
+	return b[:start+len(shape)]
 }
 
-// Layout appends t, in its own zone, quoted.
-func Layout(b []byte, t time.Time, layout string) []byte {
+// Layout appends t, in a zone, quoted.
+func Layout(b []byte, t time.Time, zone *time.Location, layout string) []byte {
 	const shape = `"00-00-0000 00:00:00 AM"`
-	start := len(b)
-	_, offset := t.Zone()
-	c, ok := civilOf(t.Unix() + int64(offset))
-	if !ok || layout != DayFirst {
-		return Requote(t.AppendFormat(append(b, '"'), layout), start)
+	start, unix := len(b), t.Unix()
+	if zone != time.UTC {
+		_, offset := t.In(zone).Zone()
+		unix += int64(offset)
 	}
-	b = slices.Grow(b, len(shape))[:start+len(shape)]
-	out := (*[len(shape)]byte)(b[start:])
-	copy(out[:], shape)
-	two(out[1:], c.day)
-	two(out[4:], c.month)
-	two(out[7:], c.year/100)
-	two(out[9:], c.year%100)
-	two(out[12:], (c.hour+11)%12+1)
-	two(out[15:], c.minute)
-	two(out[18:], c.second)
-	if c.hour >= 12 {
+	if !isCivil(unix) || layout != DayFirst || cap(b)-start < len(shape) {
+		return Requote(t.In(zone).AppendFormat(append(b, '"'), layout), start)
+	}
+	out := (*[len(shape)]byte)(b[start : start+len(shape) : start+len(shape)])
+	copy(out[:16], shape)
+	copy(out[16:], shape[16:])
+	days, hour, minute, second := clockOf(unix)
+	two(out[12:], (hour+11)%12+1)
+	two(out[15:], minute)
+	two(out[18:], second)
+	if hour >= 12 {
 		out[21] = 'P'
 	}
-	return b
+	century, year, month, day := dateOf(days)
+	two(out[1:], day)
+	two(out[4:], month)
+	two(out[7:], century)
+	two(out[9:], year)
+	return b[:start+len(shape)]
 }
 
-func two(out []byte, n uint32) {
-	tens := n * 103 >> 10
-	out[1], out[0] = '0'+byte(n-10*tens), '0'+byte(tens)
+func two(out []byte, n uint32) { binary.LittleEndian.PutUint16(out, pairs[byte(n)]) }
+
+// isCivil reports whether Unix seconds lie within the years 1 to 9999.
+func isCivil(unix int64) bool {
+	const yearOne, year10000 = -62135596800, 253402300800
+	return unix >= yearOne && unix < year10000
 }
 
-type civil struct{ year, month, day, hour, minute, second uint32 }
-
-// civilOf splits Unix seconds within the years 1 to 9999. It counts from a
-// 1 March, which puts the leap day last in its year.
-func civilOf(unix int64) (c civil, ok bool) {
-	const yearOne, year10000, marchOfYearZero = -62135596800, 253402300800, -62162035200
-	if unix < yearOne || unix >= year10000 {
-		return c, false
-	}
+// clockOf splits Unix seconds. It counts days from a 1 March, which puts the leap day last in its year.
+func clockOf(unix int64) (days, hour, minute, second uint32) {
+	const marchOfYearZero = -62162035200
 	seconds := uint64(unix - marchOfYearZero)
-	days, clock := uint32(seconds/86400), uint32(seconds%86400)
-	c.hour, c.minute, c.second = clock/3600, clock/60%60, clock%60
-
-	century, dayOfCentury := (4*days+3)/146097, (4*days+3)%146097/4
-	year, dayOfYear := (4*dayOfCentury+3)/1461, (4*dayOfCentury+3)%1461/4
-	c.year, c.month, c.day = 100*century+year, (5*dayOfYear+461)/153, (5*dayOfYear+461)%153/5+1
-	if c.month > 12 {
-		c.year, c.month = c.year+1, c.month-12
-	}
-	return c, true
+	minutes := uint32(seconds%86400) / 60
+	return uint32(seconds / 86400), minutes / 60, minutes % 60, uint32(seconds%86400) % 60
 }
+
+// dateOf splits the days of [clockOf]. year is that within the century.
+func dateOf(days uint32) (century, year, month, day uint32) {
+	century, quarters := (4*days+3)/146097, (4*days+3)%146097|3
+	date := monthDays[quarters%1461/4]
+	if year = quarters/1461 + uint32(date.carry); year == 100 {
+		century, year = century+1, 0
+	}
+	return century, year, uint32(date.month), uint32(date.day)
+}
+
+// monthDays holds the dates of a year from 1 March on. carry is 1 from January.
+var monthDays = func() (all [366]struct{ month, day, carry byte }) {
+	for i := range all {
+		year, month, day := time.Date(2003, time.March, 1+i, 0, 0, 0, 0, time.UTC).Date()
+		all[i].month, all[i].day, all[i].carry = byte(month), byte(day), byte(year-2003)
+	}
+	return all
+}()
