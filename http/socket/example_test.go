@@ -12,6 +12,7 @@ import (
 	whttp "github.com/warlock/warlock/http"
 	"github.com/warlock/warlock/http/socket"
 	"github.com/warlock/warlock/kit/config"
+	"github.com/warlock/warlock/kit/crypt"
 )
 
 type Greeting struct {
@@ -19,7 +20,10 @@ type Greeting struct {
 }
 
 func Example() {
-	app := warlock.New(warlock.Config(config.FromMap(map[string]string{"APP_ENV": "test", "DATABASE_URL": "sqlite::memory:", "LOG_LEVEL": "error"})))
+	app := warlock.New(warlock.Config(config.FromMap(map[string]string{
+		"APP_ENV": "test", "DATABASE_URL": "sqlite::memory:", "LOG_LEVEL": "error",
+		"JWT_SECRET": crypt.GenerateKey(), "APP_ENCRYPTION_KEY": crypt.GenerateKey(),
+	})))
 	socket.Mount(app.Router()).Namespace("/").On("greet", whttp.Handle(func(_ context.Context, in Greeting) (string, error) {
 		return "Hello, " + in.Name, nil
 	}))
@@ -31,10 +35,11 @@ func Example() {
 	defer server.Close()
 
 	// This is what socket.io-client sends to connect, and for emitWithAck.
-	conn, err := dialWebSocket(target{URL: server.URL})
+	conn, answer, err := websocket.DefaultDialer.Dial("ws://"+server.Listener.Addr().String()+"/socket.io/?EIO=4&transport=websocket", nil)
 	if err != nil {
 		log.Fatal(err)
 	}
+	defer func() { _, _ = answer.Body.Close(), conn.Close() }()
 	for _, packet := range []string{`40`, `421["greet",{"name":"Mona"}]`} {
 		_ = conn.WriteMessage(websocket.TextMessage, []byte(packet))
 	}
