@@ -68,6 +68,8 @@ func Mount[T any](router *whttp.Router, path string, db *orm.DB, options ...Opti
 	if m != nil {
 		err = errors.Join(err, s.checkNew(m))
 		s.mounts = append(s.mounts, m)
+		earlier, _ := ambient.Service[ambient.Tenants](ctx)
+		ambient.Provide(ambient.From(ctx).App, append(slices.Clip(earlier), m.tenants...))
 	}
 	if err != nil {
 		return fmt.Errorf("auth for %s: %w", reflect.TypeFor[T](), err)

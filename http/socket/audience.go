@@ -8,10 +8,15 @@ import (
 	"slices"
 
 	"github.com/warlock/warlock/http/socket/internal/rooms"
+	"github.com/warlock/warlock/internal/ambient"
 )
 
 // Audience is some of a namespace's sockets, on every replica. Its methods
 // do not wait for those. Inside a transaction they take effect after the commit.
+//
+// Each tenant has its own rooms: an audience holds only sockets of the tenant
+// that the method's context has, or of all under orm.Unscoped. A context without
+// one reaches the sockets that have none, and any by [Namespace.ToUser] or [Namespace.ToSocket].
 type Audience struct {
 	namespace    *Namespace
 	in, except   []rooms.Room
@@ -84,7 +89,9 @@ func (a Audience) post(ctx context.Context, action action, name string, payload 
 	if caller := Caller(ctx); a.exceptCaller && caller != nil {
 		a.except = append(slices.Clip(a.except), rooms.Room{Kind: rooms.Socket, Name: caller.ID()})
 	}
-	return n.server.post(ctx, order[any]{Action: action, Namespace: n.name, In: a.in, Except: a.except, Name: name, Data: payload})
+	kind := a.in[0].Kind
+	from := sender{Tenant: n.server.tenantOf(ctx), Unscoped: ambient.From(ctx).Unscoped, Direct: kind == rooms.User || kind == rooms.Socket}
+	return n.server.post(ctx, order[any]{Action: action, Namespace: n.name, In: a.in, Except: a.except, From: from, Name: name, Data: payload})
 }
 
 // allNamed drops the names that no room can have, which could become another's on their way as JSON.

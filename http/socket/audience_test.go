@@ -153,6 +153,7 @@ func TestAcrossReplicas(t *testing.T) {
 	replica := setup{Guard: []whttp.Handler{auth.Required()}, Config: wtest.Config{Settings: map[string]string{
 		"BROKER_URL": url, "APP_NAME": name, "DATABASE_URL": database, "JWT_SECRET": crypt.GenerateKey(),
 	}}}
+	replica.Socket = []socket.Option{socket.Tenant("org")}
 	here, there := replica.start(t), replica.start(t)
 	ctx, user := here.Context(t), here.customer(t, 7)
 	near, far := here.connectWith(t, here.Token(t, user)), there.connectWith(t, here.Token(t, user))
@@ -166,6 +167,7 @@ func TestAcrossReplicas(t *testing.T) {
 		near.Expect(fmt.Sprintf(`["count",%d]`, i))
 		far.Expect(fmt.Sprintf(`["count",%d]`, i))
 	}
+	require.NoError(t, here.Main.All().Emit(orm.WithScope(ctx, "org", 1), "for a tenant", nil))
 	here.quiet(t, near, far, admin)
 
 	require.NoError(t, auth.Revoke(ctx, user))

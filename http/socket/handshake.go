@@ -97,6 +97,7 @@ func (s *Socket) accept(c *whttp.Context) error {
 	values.RequestID = ""
 	s.authorization = c.Request().Header.Get("Authorization")
 	s.values.Store(&ctx)
+	s.tenant.Store(new(s.namespace.server.tenantOf(ctx)))
 	if values.User == nil {
 		return nil
 	}

@@ -61,7 +61,8 @@ type setup struct {
 	Polling   bool
 	MapErrors func(error) error
 	// Guard is the middleware of the main namespace. With it, the app has customers and admins.
-	Guard []whttp.Handler
+	Guard   []whttp.Handler
+	Modules []warlock.Module
 }
 
 // start gives the main namespace the events echo, join and leave, and then whatever declare adds.
@@ -91,7 +92,7 @@ func (s setup) start(t testing.TB, declare ...func(*socket.Namespace)) *fixture 
 		modules = append(modules, warlock.Auth[Customer]("/customers"), warlock.Auth[Admin]("/admins"))
 	}
 	s.Options = append(s.Options, warlock.Logs(slog.NewTextHandler(f.Logs, nil)))
-	f.Server = s.New(t, modules...)
+	f.Server = s.New(t, append(modules, s.Modules...)...)
 	f.To = target{URL: f.URL, Polling: s.Polling}
 	return f
 }

@@ -3,6 +3,7 @@ package socket
 import (
 	"context"
 	"errors"
+	"maps"
 	"net/http"
 	"sync"
 	"time"
@@ -25,6 +26,8 @@ type login struct {
 	handshake       context.Context
 	token, userType string
 	expires         time.Time
+	// tenant is the user's own, whichever middleware gave the socket.
+	tenant tenant
 
 	mu    sync.Mutex
 	timer *time.Timer
@@ -38,6 +41,10 @@ func (s *Socket) watchLogin(ctx context.Context) error {
 	// Joining comes first, so that a logout is either seen below or heard of afterwards.
 	s.namespace.rooms.Join(s, loginRoom(user.ID), 0)
 	l := &login{handshake: s.context(), token: token, userType: user.Type}
+	// It fails for a user of no model of package auth, which is not watched.
+	if own, err := auth.WithUser(s.namespace.server.app, user.Record); err == nil {
+		l.tenant = s.namespace.server.tenantOf(own)
+	}
 	var claims jwt.RegisteredClaims
 	// The guard has verified it.
 	if _, _, err := jwt.NewParser().ParseUnverified(token, &claims); err == nil && claims.ExpiresAt != nil {
@@ -67,7 +74,7 @@ func (s *Socket) stopWatching() {
 	}
 }
 
-// recheckInTurn finds what nobody announces: an expired token, a deleted user, a new type.
+// recheckInTurn finds what nobody announces: an expired token, a deleted user, a new type or tenant.
 // A database that is down ends no socket, since all would reconnect at once.
 func (s *Socket) recheckInTurn(l *login) {
 	server := s.namespace.server
@@ -101,11 +108,8 @@ func (s *Socket) recheck() error {
 	ctx, cancel := context.WithTimeout(l.handshake, recheckTimeout)
 	defer cancel()
 	defer context.AfterFunc(s.conn.alive, cancel)()
-	ctx, err := auth.Authenticate(ctx, l.token, l.userType)
-	switch {
-	case err == nil:
-		s.refresh(l, ctx)
-	case isRefusal(err):
+	_, err := s.confirm(ctx, l)
+	if isRefusal(err) {
 		s.dismiss(err)
 		return nil
 	}
@@ -117,11 +121,29 @@ func isRefusal(err error) bool {
 	return status >= http.StatusBadRequest && status < http.StatusInternalServerError
 }
 
-// refresh lets what is encoded for the socket follow its user's record.
-func (s *Socket) refresh(l *login, confirmed context.Context) {
-	ctx, values := ambient.Derive(l.handshake)
-	values.User = ambient.From(confirmed).User
-	s.values.Store(&ctx)
+// confirm returns ctx with the user as it is now and the scopes of the handshake, and lets what
+// is encoded for the socket follow that user. One who has changed tenant is refused, since
+// the socket is in the rooms of the old one.
+func (s *Socket) confirm(ctx context.Context, l *login) (context.Context, error) {
+	ctx, err := auth.Authenticate(ctx, l.token, l.userType)
+	if err != nil {
+		return nil, err
+	}
+	server, user, first := s.namespace.server, ambient.From(ctx).User, ambient.From(l.handshake)
+	own, err := auth.WithUser(server.app, user.Record)
+	if err != nil {
+		return nil, err
+	}
+	if !maps.Equal(server.tenantOf(own), l.tenant) {
+		return nil, auth.ErrTokenInvalid
+	}
+	kept, values := ambient.Derive(l.handshake)
+	values.User = user
+	s.values.Store(&kept)
+
+	ctx, values = ambient.Derive(ctx)
+	values.Scopes, values.Unscoped = first.Scopes, first.Unscoped
+	return ctx, nil
 }
 
 // confirmCaller does for each event what a guard does for each request.
@@ -131,10 +153,9 @@ func confirmCaller(c *whttp.Context) error {
 	if l == nil {
 		return nil
 	}
-	ctx, err := auth.Authenticate(c.Context(), l.token, l.userType)
+	ctx, err := s.confirm(c.Context(), l)
 	switch {
 	case err == nil:
-		s.refresh(l, ctx)
 		c.SetContext(ctx)
 	case isRefusal(err):
 		s.lapsed.Store(&err)
@@ -144,7 +165,7 @@ func confirmCaller(c *whttp.Context) error {
 
 // loginsEnded tells every replica, by the way that emits take, so that none of those overtakes it.
 func (s *Server) loginsEnded(ctx context.Context, userID any) {
-	if err := s.post(ctx, order[any]{Action: recheck, In: []rooms.Room{loginRoom(userID)}}); err != nil {
+	if err := s.post(ctx, order[any]{Action: recheck, In: []rooms.Room{loginRoom(userID)}, From: sender{Unscoped: true}}); err != nil {
 		s.logger().ErrorContext(ctx, "socket: the end of a login could not be announced", "error", err)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync/atomic"
 	"unicode"
 	"unicode/utf8"
 
@@ -39,6 +40,8 @@ type Namespace struct {
 	path       string
 	eventPaths map[string]string
 	rooms      rooms.Index[*Socket]
+	// warned is the minute of the last warning about a missing tenant.
+	warned atomic.Int64
 }
 
 type event struct {

@@ -19,6 +19,7 @@ type settings struct {
 	ownPort bool
 	limits  Limits
 	route   []whttp.Option
+	tenants []string
 }
 
 // Limits bound what clients can make one replica do. A field that is zero has its default.
@@ -57,6 +58,12 @@ func Port(port int) Option { return func(s *settings) { s.port, s.ownPort = port
 // CORS or an address filter through [whttp.Use].
 func Route(options ...whttp.Option) Option {
 	return func(s *settings) { s.route = append(s.route, options...) }
+}
+
+// Tenant gives each value of a scope its own rooms, as auth.Tenant does by
+// itself. It is for a scope that middleware sets, such as one from the host name.
+func Tenant(scope string) Option {
+	return func(s *settings) { s.tenants = append(s.tenants, scope) }
 }
 
 func (s *settings) read(options []Option) (err error) {

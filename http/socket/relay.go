@@ -30,6 +30,7 @@ type order[Data any] struct {
 	Namespace string       `json:"namespace"`
 	In        []rooms.Room `json:"in"`
 	Except    []rooms.Room `json:"except"`
+	From      sender       `json:"from"`
 	// Name is that of the event or the room.
 	Name string `json:"name"`
 	Data Data   `json:"data"`
@@ -60,7 +61,7 @@ func (s *Server) obey(ctx context.Context, m broker.Message) error {
 }
 
 func (n *Namespace) obey(ctx context.Context, o order[json.RawMessage]) {
-	sockets := n.rooms.Select(o.In, o.Except)
+	sockets := n.reached(ctx, n.rooms.Select(o.In, o.Except), o.From)
 	if o.Action == emit && len(sockets) > 0 {
 		packet := n.encode(nil, o.Name, o.Data)
 		for _, s := range sockets {

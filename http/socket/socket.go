@@ -38,6 +38,7 @@ type Socket struct {
 	// values is the context that the handshake left, with the user as last read.
 	values        atomic.Pointer[context.Context]
 	authorization string
+	tenant        atomic.Pointer[tenant]
 	login         atomic.Pointer[login]
 	// lapsed is why an event found that the login no longer holds.
 	lapsed atomic.Pointer[error]

@@ -18,3 +18,6 @@ type CheckSecrets func(context.Context) error
 // LoginsEnded is a service for whoever holds connections open. It is called,
 // possibly inside a transaction, when some logins of the user with that key have ended.
 type LoginsEnded func(ctx context.Context, userID any)
+
+// Tenants is a service that names the scopes which users bring, such as that of their organisation.
+type Tenants []string
