@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/warlock/warlock/http/internal/pattern"
+	"github.com/warlock/warlock/internal/endpoint"
 	"github.com/warlock/warlock/reflectx/bind"
 )
 
@@ -39,6 +40,11 @@ func (b *builder) compile(d declaration, path string) *Route {
 	route.apply(d.options)
 	route.Name = name
 	b.settle(route)
+	var errorTypes endpoint.ErrorTypes
+	for _, format := range b.formats {
+		errorTypes = appendMissing(errorTypes, format.mediaType)
+	}
+	Attach(errorTypes)(route)
 
 	for _, h := range middleware {
 		route.chain = append(route.chain, h.prepare(route))
@@ -65,9 +71,8 @@ func (b *builder) compileUnmatched() *Route {
 	middleware := slices.DeleteFunc(slices.Clone(b.top.middleware), func(h Handler) bool {
 		return h.fits(false) != nil || h.role == guard || h.place == last || !h.appliesTo(route)
 	})
-	slices.SortStableFunc(middleware, byPlace)
 	b.settle(route)
-	for _, h := range middleware {
+	for _, h := range inRunningOrder(middleware) {
 		route.chain = append(route.chain, h.prepare(route))
 		if h.place != first {
 			route.preflight = append(route.preflight, route.chain[len(route.chain)-1])
@@ -111,11 +116,17 @@ func (b *builder) selectFor(route *Route, candidates []Handler) []Handler {
 			selected = append(selected, h)
 		}
 	}
-	slices.SortStableFunc(selected, byPlace)
-	return selected
+	return inRunningOrder(selected)
 }
 
-func byPlace(a, b Handler) int { return cmp.Compare(a.place, b.place) }
+// inRunningOrder also drops every CORS policy but the last, since the first would answer each preflight.
+func inRunningOrder(middleware []Handler) (ordered []Handler) {
+	for _, h := range middleware {
+		ordered = append(slices.DeleteFunc(ordered, func(earlier Handler) bool { return h.cors && earlier.cors }), h)
+	}
+	slices.SortStableFunc(ordered, func(a, b Handler) int { return cmp.Compare(a.place, b.place) })
+	return ordered
+}
 
 // settle works out what follows from the options.
 func (b *builder) settle(route *Route) {

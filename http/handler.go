@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/warlock/warlock/internal/ambient"
+	"github.com/warlock/warlock/internal/endpoint"
 )
 
 // Handler is a route's handler or a piece of middleware, with what the API's
@@ -26,7 +27,9 @@ type Handler struct {
 	// optional is true for a guard that lets anonymous callers in.
 	optional bool
 	// uses is true when its options bring middleware.
-	uses         bool
+	uses bool
+	// cors is true for a CORS policy.
+	cors         bool
 	only, except []string
 }
 
@@ -171,9 +174,10 @@ func newHandler(source any, role role, prepare func(*Route) step, options []Opti
 	if role == guard && traits.place == last {
 		traits.place = inOrder
 	}
+	_, cors := Attached[endpoint.CORS](&traits)
 	return Handler{
 		name: nameOf(value), prepare: prepare, options: options,
-		role: role, place: traits.place, optional: traits.optional, uses: len(traits.use) > 0,
+		role: role, place: traits.place, optional: traits.optional, uses: len(traits.use) > 0, cors: cors,
 	}
 }
 

@@ -5,13 +5,17 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
+	"unicode"
 
 	"github.com/rs/cors"
 
 	whttp "github.com/warlock/warlock/http"
+	"github.com/warlock/warlock/http/internal/fields"
+	"github.com/warlock/warlock/internal/endpoint"
 )
 
 // CORSOption configures [CORS].
@@ -23,6 +27,7 @@ type corsSettings cors.Options
 func Credentials() CORSOption { return func(o *corsSettings) { o.AllowCredentials = true } }
 
 // AllowHeaders limits the request headers that pages may set, which by default are all.
+// A page that sends JSON needs Content-Type.
 func AllowHeaders(names ...string) CORSOption {
 	return func(o *corsSettings) { o.AllowedHeaders = names }
 }
@@ -49,7 +54,8 @@ func PreflightAge(age time.Duration) CORSOption {
 // CORS lets pages from origins call its routes. An origin is a scheme and host
 // such as https://shop.example, https://*.shop.example, or "*" for all; with no
 // origin, none may. It runs first wherever it is declared, so a preflight meets
-// no guard, and a page can read a refusal.
+// no guard, and a page can read a refusal. Of several policies on one route,
+// only the nearest holds.
 func CORS(origins []string, options ...CORSOption) whttp.Handler {
 	config := corsSettings{
 		AllowedMethods: []string{
@@ -57,8 +63,8 @@ func CORS(origins []string, options ...CORSOption) whttp.Handler {
 		},
 		AllowedHeaders: []string{"*"},
 		ExposedHeaders: []string{
-			"Content-Disposition", "Content-Range", "ETag", "Idempotent-Replay", "Location", "Retry-After", "WWW-Authenticate",
-			"X-Cache", "X-RateLimit-Limit", "X-RateLimit-Remaining", "X-RateLimit-Reset", "X-Request-Id",
+			"Accept-Ranges", "Allow", "Content-Disposition", "Content-Range", "ETag", "Idempotent-Replay", "Location", "Retry-After",
+			"WWW-Authenticate", "X-Cache", "X-RateLimit-Limit", "X-RateLimit-Remaining", "X-RateLimit-Reset", "X-Request-Id",
 		},
 		MaxAge: 600,
 	}
@@ -70,12 +76,19 @@ func CORS(origins []string, options ...CORSOption) whttp.Handler {
 		// The library takes an empty list for everybody.
 		config.AllowOriginFunc = func(string) bool { return false }
 	}
+	// The library compares methods by case, and has defaults of its own for an empty list.
+	config.AllowedMethods = []string{strings.ToUpper(strings.Join(config.AllowedMethods, ","))}
+	err = errors.Join(err,
+		cleanNames(&config.AllowedMethods, "AllowMethods", "method"),
+		cleanNames(&config.AllowedHeaders, "AllowHeaders", "header"),
+		cleanNames(&config.ExposedHeaders, "ExposeHeaders", "header"),
+	)
 	policy := cors.New(cors.Options(config))
 	return whttp.Func(func(c *whttp.Context) error {
 		policy.HandlerFunc(c.Writer(), c.Request())
 		return nil
 	},
-		whttp.RunFirst(),
+		whttp.RunFirst(), whttp.Attach(endpoint.CORS{}),
 		require(err == nil, "middleware.CORS: %w", err),
 		require(!config.AllowCredentials || !slices.Contains(config.AllowedOrigins, "*"),
 			`middleware.CORS cannot allow credentials from "*": list the origins`),
@@ -93,11 +106,29 @@ func cleanOrigins(origins []string) ([]string, error) {
 		case origin == "":
 		case origin == "*":
 			clean = append(clean, origin)
-		case err != nil || u.Host == "" || strings.Contains(u.Host, "*") || u.String() != u.Scheme+"://"+u.Host:
+		case strings.ContainsFunc(origin, func(r rune) bool { return r > unicode.MaxASCII }):
+			mistakes = append(mistakes, fmt.Errorf("%q is not how browsers send it: write the host in its xn-- form", origin))
+		case err != nil || u.Host == "" || strings.Contains(u.Host, "*") || u.String() != u.Scheme+"://"+u.Host ||
+			strings.HasSuffix(origin, "*.") || strings.HasSuffix(origin, ":"):
 			mistakes = append(mistakes, fmt.Errorf("%q is no origin: write it as https://shop.example or https://*.shop.example", origin))
 		default:
 			clean = append(clean, strings.TrimSuffix(origin, map[string]string{"http": ":80", "https": ":443"}[u.Scheme]))
 		}
 	}
 	return clean, errors.Join(mistakes...)
+}
+
+var token = regexp.MustCompile("^[\\w!#$%&'+.^`|~-]+$")
+
+// cleanNames splits entries at their commas, and refuses what no request could match.
+func cleanNames(names *[]string, option, kind string) (err error) {
+	if *names = slices.Collect(fields.Items(*names)); len(*names) == 0 {
+		return fmt.Errorf("%s has no %s", option, kind)
+	}
+	for _, name := range *names {
+		if !token.MatchString(name) && (name != "*" || kind != "header") {
+			err = errors.Join(err, fmt.Errorf("%s: %q is no %s", option, name, kind))
+		}
+	}
+	return err
 }

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	whttp "github.com/warlock/warlock/http"
+	"github.com/warlock/warlock/http/middleware"
 	"github.com/warlock/warlock/http/openapi"
 	"github.com/warlock/warlock/i18n"
 	"github.com/warlock/warlock/internal/ambient"
@@ -161,5 +162,9 @@ func (a *App) newRouter() {
 		change(&c)
 	}
 	a.Router = whttp.NewRouter(c)
+	// It comes first, so that a policy in the code replaces it.
+	if len(s.CORSOrigins) > 0 {
+		a.Router.Use(middleware.CORS(s.CORSOrigins))
+	}
 	ambient.Provide(a.Ambient, a.Router)
 }

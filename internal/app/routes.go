@@ -11,7 +11,6 @@ import (
 	"golang.org/x/sync/singleflight"
 
 	whttp "github.com/warlock/warlock/http"
-	"github.com/warlock/warlock/http/middleware"
 	"github.com/warlock/warlock/internal/suggest"
 	"github.com/warlock/warlock/kit/errs"
 )
@@ -19,9 +18,6 @@ import (
 const checkTimeout = 2 * time.Second
 
 func (a *App) addOwnRoutes() {
-	if len(a.Settings.CORSOrigins) > 0 {
-		a.Router.Use(middleware.CORS(a.Settings.CORSOrigins))
-	}
 	probes := a.Router.With(whttp.Public(), whttp.Quiet(), whttp.Tags("health"))
 	var names []string
 	add := func(name string, declare func(named whttp.Option)) {

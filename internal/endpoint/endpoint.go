@@ -1,5 +1,5 @@
-// Package endpoint is what a CRUD route tells the API's description and the test
-// server about itself. They find it with whttp.Attached.
+// Package endpoint is what a route tells the router, the API's description and
+// the test server about itself. They find it with whttp.Attached.
 package endpoint
 
 import "reflect"
@@ -13,3 +13,9 @@ type CRUD[Action any] struct {
 	// AnswersList is true for the list, and for a write under rest.ReturnList.
 	AnswersList bool
 }
+
+// CORS marks the middleware of a CORS policy. A route keeps only its last.
+type CORS struct{}
+
+// ErrorTypes are the media types for which a route's router has an error writer.
+type ErrorTypes []string
