@@ -16,6 +16,8 @@ import (
 
 const suffixLength = 8
 
+var folderMarks = strings.NewReplacer("/", "_", `\`, "_")
+
 // Save stores the file in a folder of the app's disk. Without options it is
 // private, has a name that nobody can guess, and is byte for byte what was sent.
 // It replaces no file unless it is told to.
@@ -71,7 +73,8 @@ func (s settings) stem(f *File, kind sniff.Kind) string {
 		return filename.Stem(s.prefix + f.stem)
 	case given:
 		// "logo.png" loses its extension, and "v1.2" keeps its end.
-		if stem, extension := filename.Split(s.name); extension != "" && (extension == kind.Extension || sniff.IsKnown(extension)) {
+		// Its folders stay in the name, or "7/a.png" and "8/a.png" would be one file.
+		if stem, extension := filename.Split(folderMarks.Replace(s.name)); extension != "" && (extension == kind.Extension || sniff.IsKnown(extension)) {
 			return filename.Stem(s.prefix + stem)
 		}
 		return filename.Stem(s.prefix + s.name)

@@ -23,6 +23,7 @@ func TestNames(t *testing.T) {
 		`^docs/logo\.pdf$`:                      {upload.Name("logo.png")},
 		`^docs/v1\.2\.pdf$`:                     {upload.Name("v1.2")},
 		`^docs/_\.\._x\.pdf$`:                   {upload.Name("../../x")},
+		`^docs/u7_avatar\.pdf$`:                 {upload.Name("u7/avatar.png")},
 		`^docs/2031/03/10/u7-[a-z2-7]{26}\.pdf`: {upload.DateFolder("2006/01/02"), upload.Prefix("u7-")},
 		`^docs/p{200}[a-z2-7]{26}\.pdf$`:        {upload.Prefix(strings.Repeat("p", 300))},
 	} {
@@ -115,6 +116,10 @@ func TestProcess(t *testing.T) {
 func TestAFileThatIsNotThere(t *testing.T) {
 	ctx := newApp(t, "")
 	_, err := (*upload.File)(nil).Save(ctx, "")
+	assert.ErrorContains(t, err, "no file was sent")
+	var none *upload.File
+	assert.Equal(t, []any{"", int64(0), "", ""}, []any{none.Name(), none.Size(), none.ContentType(), none.Extension()})
+	_, err = none.Image().Info()
 	assert.ErrorContains(t, err, "no file was sent")
 	_, err = upload.FromFile(t.TempDir())
 	assert.ErrorContains(t, err, "is not a file")

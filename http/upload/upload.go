@@ -31,7 +31,8 @@ import (
 var errNoFile = errors.New(`upload: no file was sent; check the field for nil, or tag it validate:"required"`)
 
 // File is one uploaded file. Its content can be read, and saved any number of
-// times, until the request ends. It is safe for concurrent use.
+// times, until the request ends. It is safe for concurrent use. A nil File, which
+// was not sent, has no name or size, and reading or saving it fails.
 type File struct {
 	path, stem string
 	// claimed is the extension of the client's name.
@@ -87,10 +88,20 @@ func (f *File) detect() (sniff.Kind, error) {
 
 // Name is the client's name for the file, without folders, and without what a
 // file system would refuse. Its extension is the client's word, in lower case.
-func (f *File) Name() string { return filename.Join(f.stem, f.claimed) }
+func (f *File) Name() string {
+	if f == nil {
+		return ""
+	}
+	return filename.Join(f.stem, f.claimed)
+}
 
 // Size is the number of bytes.
-func (f *File) Size() int64 { return f.size }
+func (f *File) Size() int64 {
+	if f == nil {
+		return 0
+	}
+	return f.size
+}
 
 // ContentType is the media type of the content, such as image/png, whatever the
 // client said. It is "" if the content can no longer be read.
@@ -115,4 +126,14 @@ func (f *File) Open() (*os.File, error) {
 }
 
 // Image returns the file as a source for package image, whose Info has its size.
-func (f *File) Image() image.Image { return image.FromFile(f.path) }
+func (f *File) Image() image.Image {
+	if f == nil || f.kind == nil {
+		return image.FromReader(missing{})
+	}
+	return image.FromFile(f.path)
+}
+
+// missing is the content of a file that was not sent.
+type missing struct{}
+
+func (missing) Read([]byte) (int, error) { return 0, errNoFile }

@@ -3,6 +3,7 @@ package bind
 import (
 	"bufio"
 	"cmp"
+	"encoding/base64"
 	"errors"
 	"fmt"
 	"io"
@@ -11,6 +12,7 @@ import (
 	"mime/multipart"
 	"net/http"
 	"os"
+	"strings"
 
 	"github.com/warlock/warlock/reflectx/internal/tape"
 )
@@ -56,9 +58,12 @@ func (p *parts) read(reader *multipart.Reader) error {
 			return unreadable("input.multipart_invalid", err)
 		}
 		var leaf tape.Node
-		if _, disposition := mediaType(part.Header.Get("Content-Disposition")); hasKey(disposition, "filename") {
+		switch _, disposition := mediaType(part.Header.Get("Content-Disposition")); {
+		case !hasKey(disposition, "name"):
+			err = unreadable("input.multipart_invalid", errors.New("a part has no Content-Disposition with a readable name"))
+		case hasKey(disposition, "filename"):
 			leaf, err = p.file(part)
-		} else {
+		default:
 			leaf, err = p.text(part)
 		}
 		if err != nil {
@@ -75,8 +80,16 @@ func hasKey(params map[string]string, key string) bool {
 	return ok
 }
 
+// contentOf undoes base64. Package multipart undoes only quoted-printable.
+func contentOf(part *multipart.Part) io.Reader {
+	if strings.EqualFold(part.Header.Get("Content-Transfer-Encoding"), "base64") {
+		return base64.NewDecoder(base64.StdEncoding, part)
+	}
+	return part
+}
+
 func (p *parts) text(part *multipart.Part) (tape.Node, error) {
-	data, err := p.in.readAll(part, p.texts)
+	data, err := p.in.readAll(contentOf(part), p.texts)
 	if err != nil {
 		return tape.Node{}, err
 	}
@@ -94,7 +107,7 @@ func (p *parts) file(part *multipart.Part) (tape.Node, error) {
 	if err != nil {
 		return tape.Node{}, fmt.Errorf("keep an upload: %w", err)
 	}
-	size, err := io.Copy(file, io.LimitReader(part, p.files+1))
+	size, err := io.Copy(file, io.LimitReader(contentOf(part), p.files+1))
 	err = cmp.Or(err, file.Close())
 	upload := Upload{Filename: part.FileName(), ContentType: part.Header.Get("Content-Type"), Size: size, Path: file.Name()}
 	p.in.uploads = append(p.in.uploads, upload)

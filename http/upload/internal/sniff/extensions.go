@@ -37,15 +37,11 @@ func familyOf(extension string) int {
 
 // agrees reports whether a file may keep the extension that it came with. One
 // that is not known here stays, unless the content is of a known family.
-func agrees(claimed string, kind Kind, detected *mimetype.MIME) bool {
+func agrees(claimed string, kind Kind) bool {
 	switch {
 	case claimed == kind.Extension:
 		return true
-	case claimed == "zip":
-		return descends(detected, "application/zip")
-	case claimed == "json":
-		return descends(detected, "application/json")
-	case claimed == "gz" || claimed == "xml" || textTypes[claimed] != "":
+	case claimed == "zip" || claimed == "json" || claimed == "gz" || claimed == "xml" || textTypes[claimed] != "":
 		return false
 	}
 	return familyOf(claimed) == familyOf(kind.Extension)

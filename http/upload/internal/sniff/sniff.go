@@ -36,6 +36,9 @@ func Detect(file *io.SectionReader, claimed string) (Kind, error) {
 	detected := mimetype.Detect(head)
 	kind := kindOf(detected)
 	switch {
+	// Many formats are ZIPs, and so is an archive that merely starts like one of them.
+	case descends(detected, "application/zip") && claimed == "zip":
+		kind = Kind{MediaType: "application/zip", Extension: claimed}
 	case descends(detected, "application/zip"):
 		kind = inspectZip(file, kind)
 	case descends(detected, "application/x-ole-storage"):
@@ -46,7 +49,7 @@ func Detect(file *io.SectionReader, claimed string) (Kind, error) {
 	case kind.Extension == "apng":
 		kind = Kind{MediaType: "image/png", Extension: "png"}
 	}
-	if claimed != "" && agrees(claimed, kind, detected) {
+	if claimed != "" && agrees(claimed, kind) {
 		kind.Extension = claimed
 	}
 	return kind, nil
@@ -87,6 +90,8 @@ func inspectText(head []byte, charset, claimed string) Kind {
 		kind.MediaType, kind.Extension = textTypes[claimed], claimed
 	case root != "" && claimed == "xml":
 		kind.MediaType, kind.Extension = "text/xml", claimed
+	case claimed == "json" && descends(detected, "application/json"):
+		kind.MediaType, kind.Extension = "application/json", claimed
 	case !descends(detected, plainText):
 		kind.MediaType, kind.Extension = plainText, "txt"
 	}
