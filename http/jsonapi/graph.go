@@ -57,6 +57,8 @@ type object struct {
 type member struct {
 	entry int
 	meta  bool
+	// primary says that it comes from the data itself, and not from a relation.
+	primary bool
 }
 
 // link is the linkage of one relationship.
@@ -153,7 +155,8 @@ func (g *graph) fill(o *object, shape *objects.Shape, record int, at *path) erro
 			}
 			continue
 		}
-		if e.End == e.Start || (seenBefore && slices.ContainsFunc(o.members, func(m member) bool { return g.Entries[m.entry].Name == e.Name })) {
+		fresh := member{i, shape.IsMeta(e.Name), at == &g.view.root}
+		if e.End == e.Start || (seenBefore && g.improve(o, fresh)) {
 			continue
 		}
 		if shape.Plan.Shown(e.Name) == nil {
@@ -161,9 +164,24 @@ func (g *graph) fill(o *object, shape *objects.Shape, record int, at *path) erro
 				return err
 			}
 		}
-		o.members = append(o.members, member{i, shape.IsMeta(e.Name)})
+		o.members = append(o.members, fresh)
 	}
 	return nil
+}
+
+// improve reports whether o has a member of that name. If so it keeps the data's
+// own, or else the longer, since only= may have narrowed what is inside the other.
+func (g *graph) improve(o *object, fresh member) bool {
+	for i, known := range o.members {
+		if g.Entries[known.entry].Name != g.Entries[fresh.entry].Name {
+			continue
+		}
+		if !known.primary && (fresh.primary || len(g.value(fresh.entry)) > len(g.value(known.entry))) {
+			o.members[i] = fresh
+		}
+		return true
+	}
+	return false
 }
 
 // relate links to the records in a member, and includes them if the request allows.

@@ -193,3 +193,33 @@ func BenchmarkList(b *testing.B) {
 		})
 	}
 }
+
+type Branch struct {
+	ID      int `bun:",pk" res:"id"`
+	Address struct {
+		City   string `res:"city"`
+		Street string `res:"street"`
+	} `res:"address"`
+	Nearest *Branch `bun:"-" res:"nearest,only='id address.city'"`
+	Head    *Branch `bun:"-" res:"head"`
+}
+
+func TestARecordThatComesUpTwiceLosesNothing(t *testing.T) {
+	branch := func(id int, city string) *Branch {
+		b := &Branch{ID: id}
+		b.Address.City, b.Address.Street = city, "Main"
+		return b
+	}
+	first := branch(1, "Oslo")
+	first.Nearest, first.Head = branch(2, "Bergen"), branch(2, "Bergen")
+	address := func(value any) any {
+		document, err := jsonapi.Marshal(t.Context(), value)
+		require.NoError(t, err)
+		return checkCompound(t, document)[identifier{"branch", "2"}].Attributes["address"]
+	}
+	assert.Equal(t, map[string]any{"city": "Bergen", "street": "Main"}, address(first))
+
+	want := map[string]any{"city": "Ås", "street": "Main"}
+	assert.Equal(t, want, address([]*Branch{first, branch(2, "Ås")}), "the data comes before a copy in a relation")
+	assert.Equal(t, want, address([]*Branch{branch(2, "Ås"), first}))
+}
