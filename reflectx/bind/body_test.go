@@ -3,6 +3,7 @@ package bind_test
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"io"
 	"net/http"
 	"strings"
@@ -14,6 +15,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/warlock/warlock/reflectx/bind"
+	"github.com/warlock/warlock/reflectx/validate"
 )
 
 type named struct{ Name string }
@@ -117,10 +119,17 @@ func TestAtMostAHundredErrorsAreReported(t *testing.T) {
 	}
 	body := `{"ids":[` + strings.Repeat(`"x",`, 5000) + `1]}`
 	list := failed(fromJSON[input](body))
-	require.Len(t, list, 100)
-	assert.Equal(t, []string{"name required", "ids.98 integer"}, []string{list[0], list[99]})
+	require.Len(t, list, 101)
+	assert.Equal(t, []string{"name required", "ids.98 integer", "too_many_errors"}, []string{list[0], list[99], list[100]})
 	assert.Equal(t, list, failed(fromJSON[input](body, bind.Limit(bind.Limits{Errors: -1}))))
-	assert.Equal(t, []string{"name required", "ids.0 integer"}, failed(fromJSON[input](body, bind.Limit(bind.Limits{Errors: 2}))))
+	assert.Equal(t, []string{"name required", "ids.0 integer", "too_many_errors"}, failed(fromJSON[input](body, bind.Limit(bind.Limits{Errors: 2}))))
+	assert.Equal(t, []string{"name required", "after required"}, failed(fromJSON[input](`{}`, bind.Limit(bind.Limits{Errors: 2}))), "none is left out")
+
+	_, err := fromJSON[input](body)
+	direct, _ := validate.Explain(t.Context(), err)
+	assert.Equal(t, validate.Error{Rule: "too_many_errors", Message: "The input has more errors than the limit of 100; the rest are not shown"}, direct[100])
+	wrapped, _ := validate.Explain(t.Context(), fmt.Errorf("importing: %w", err))
+	assert.Equal(t, direct, wrapped)
 }
 
 func TestAListOverItsMaximumIsNotRead(t *testing.T) {

@@ -87,7 +87,7 @@ func blamesTheClient(t *testing.T, err error) bool {
 	fields, isFields := errors.AsType[validate.Errors](err)
 	_, isRefusal := errors.AsType[*bind.Error](err)
 	require.True(t, isFields || isRefusal, err)
-	require.LessOrEqual(t, len(fields), 100)
+	require.LessOrEqual(t, len(fields), 101)
 	require.True(t, utf8.ValidString(err.Error()) && !strings.Contains(err.Error(), "\x00"), "%q", err)
 	return true
 }

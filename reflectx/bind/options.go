@@ -31,7 +31,7 @@ type Limits struct {
 	Keys int
 	// Index is the highest list index in a form or query key: 1,000.
 	Index int
-	// Errors is the number of field errors reported: 100.
+	// Errors is the number of field errors reported: 100. Past it, one more entry says so.
 	Errors int
 }
 

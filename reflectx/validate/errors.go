@@ -20,7 +20,8 @@ type Error struct {
 }
 
 // Errors lists the fields that failed, in field order. Find it in an error with
-// [errors.As], or with [Explain].
+// [errors.As], or with [Explain]. A list that was cut at its limit ends with one
+// more entry, which has no path and the rule too_many_errors.
 type Errors []Error
 
 func (e Errors) Error() string {

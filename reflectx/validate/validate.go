@@ -94,7 +94,7 @@ func (v *Validator) Check(t reflect.Type) error {
 // pass as they do in input. A record with a primary key counts as stored, so
 // unique_in leaves out its own row.
 //
-// The error is [Errors], with at most 100 entries, unless the check itself failed.
+// The error is [Errors], for at most 100 fields, unless the check itself failed.
 func Value(ctx context.Context, value any) error {
 	if value == nil {
 		return errors.New("validate.Value needs a value, not nil")

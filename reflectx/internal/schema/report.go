@@ -11,6 +11,9 @@ import (
 	"github.com/warlock/warlock/reflectx/internal/tape"
 )
 
+// overLimit is the rule of the entry that ends a report which was cut short.
+const overLimit = "too_many_errors"
+
 // Report ends a run: it asks the database, and returns the first failure of
 // each field, in field order and translated.
 func Report[E ~struct{ Path, Rule, Message string }](r *Run) ([]E, error) {
@@ -31,12 +34,21 @@ func Report[E ~struct{ Path, Rule, Message string }](r *Run) ([]E, error) {
 		return 1
 	})
 	var report []E
-	seen := map[string]bool{}
+	seen, cut := map[string]bool{}, ""
+	if r.Done() {
+		cut = i18n.T(r.Ctx, "validation."+overLimit, i18n.Args{"limit": r.limit})
+	}
 	for _, f := range r.failures {
-		if path := join(f.path); !seen[path] && len(report) < r.limit {
+		if f.rule == overLimit && f.message != "" {
+			// An earlier report is being passed on, with a limit of its own.
+			cut = cmp.Or(cut, f.message)
+		} else if path := join(f.path); !seen[path] && len(report) < r.limit {
 			seen[path] = true
 			report = append(report, E{Path: path, Rule: f.rule, Message: r.message(f)})
 		}
+	}
+	if cut != "" {
+		report = append(report, E{Rule: overLimit, Message: cut})
 	}
 	return report, nil
 }

@@ -126,8 +126,9 @@ func (r *Run) add(f failure) {
 // Abort ends the run with an error that is not about a field.
 func (r *Run) Abort(err error) { r.err = cmp.Or(r.err, err) }
 
-// Done reports whether there is no point in reading on.
-func (r *Run) Done() bool { return r.err != nil || len(r.failures) >= r.limit }
+// Done reports whether there is no point in reading on. It takes one failure
+// more than the limit to know that some are left out.
+func (r *Run) Done() bool { return r.err != nil || len(r.failures) > r.limit }
 
 // Mark is a point in a run, to ask about or to go back to.
 type Mark struct{ failures, pending int }
