@@ -91,6 +91,13 @@ type badJunction struct {
 	Number  int           `bun:"rel:has-one"`
 }
 
+type badFallbacks struct {
+	Org    string        `bun:",pk"`
+	ID     int64         `bun:",pk"`
+	Parent *badFallbacks `bun:"rel:belongs-to"`
+	Item   *item         `bun:"rel:has-one,join:id=id,polymorphic"`
+}
+
 type badLinks struct {
 	ID      int64 `bun:",pk"`
 	ItemID  int64
@@ -114,7 +121,7 @@ func TestMistakesAreReportedTogether(t *testing.T) {
 		}
 		return item{}
 	}
-	db.Register(keyless{}, badColumns{}, badType{}, badFilters{}, badDefaults{}, badActive{}, badJoin{}, badRelations{}, badJunction{}, badLinks{}, sameName(), nil, 7)
+	db.Register(keyless{}, badColumns{}, badType{}, badFilters{}, badDefaults{}, badActive{}, badJoin{}, badRelations{}, badJunction{}, badFallbacks{}, badLinks{}, sameName(), nil, 7)
 	reaching, pointers := orm.NewRepo[nearMistake](db), orm.NewRepo[*item](db)
 
 	want := []string{
@@ -133,6 +140,7 @@ func TestMistakesAreReportedTogether(t *testing.T) {
 		"has no column idd: did you mean id?", "Limit must be between", "has no column name", "the method Indexes must be", "badActive.Defaults: Active:",
 		"must have column thing_id", "badRelations.Item: bun: no foreign key was found", "badRelations.Other: bun: other_id (string) cannot be joined",
 		"badJunction.Friends: bun: name the two sides", "badJunction.Number: bun: a relation is a struct", "the table items already belongs to",
+		"badFallbacks.Parent: bun: no foreign key was found", "badFallbacks.Item: bun: polymorphic needs rel:has-many",
 		"badLinks.Stored: save: link needs a slice of ids that is no column", "badLinks.ItemIDs: save: link=Item needs a many-to-many",
 	}
 	all := db.Err().Error()

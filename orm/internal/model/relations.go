@@ -100,18 +100,31 @@ func (c *compiler) join(m *Model, r *Relation, declared *schema.Relation) bool {
 	r.Base, r.Join = columns(m, declared.BasePKs...), columns(r.Target, declared.JoinPKs...)
 	if declared.PolymorphicField != nil {
 		r.Owner = columns(r.Target, declared.PolymorphicField)[0]
+	} else if declared.Field.Tag.HasOption("polymorphic") {
+		// bun ignores the option, and would find the rows of other owners with the same id.
+		m.fail(r.Field.Name, "bun: polymorphic needs rel:has-many")
 	}
 	if declared.M2MTable != nil {
 		r.Through = c.byType[declared.M2MTable.Type]
 		r.ThroughBase, r.ThroughJoin = columns(r.Through, declared.M2MBasePKs...), columns(r.Through, declared.M2MJoinPKs...)
 		return found && m.alike(r, r.Base, r.ThroughBase) && m.alike(r, r.Join, r.ThroughJoin)
 	}
-	if found && !declared.Field.Tag.HasOption("join") && slices.Equal(r.Base, m.Keys) && slices.Equal(r.Join, r.Target.Keys) && r.Base[0].Name == r.Join[0].Name && r.Base[0].Name == "id" {
-		// bun falls back to joining the two ids when it finds no foreign key.
+	if found && !declared.Field.Tag.HasOption("join") && r.joinsNamesakes(m) {
 		m.fail(r.Field.Name, "bun: no foreign key was found: add the field, or name it with join:column=column")
 		return false
 	}
 	return found && m.alike(r, r.Base, r.Join)
+}
+
+// joinsNamesakes reports whether bun, finding no foreign key, fell back to a column
+// with the key's own name, where that cannot be meant.
+func (r *Relation) joinsNamesakes(m *Model) bool {
+	for i, base := range r.Base {
+		if base.Name == "id" && r.Join[i].Name == "id" {
+			return true
+		}
+	}
+	return r.Many && slices.Equal(r.Base, m.Keys) && slices.Equal(r.Join, r.Target.Keys)
 }
 
 func (m *Model) alike(r *Relation, left, right []*Column) bool {
