@@ -9,6 +9,7 @@ import (
 
 	"github.com/warlock/warlock"
 	whttp "github.com/warlock/warlock/http"
+	"github.com/warlock/warlock/http/jsonapi"
 	"github.com/warlock/warlock/http/openapi"
 	"github.com/warlock/warlock/http/rest"
 	"github.com/warlock/warlock/internal/endpoint"
@@ -56,7 +57,7 @@ func (s *Server) undescribed(c Case, r *Response) []string {
 	problems := d.checker.Check(contract.Answer{
 		Path: path, Method: method, Status: r.Status, ContentType: r.Header.Get("Content-Type"), Body: r.Body,
 		Unread:       r.to.Method == http.MethodHead || r.Header.Get("Content-Encoding") != "",
-		Sparse:       crud && r.Status < http.StatusBadRequest && asksForFields(r.to),
+		Sparse:       (crud || r.Header.Get("Content-Type") == jsonapi.MediaType) && r.Status < http.StatusBadRequest && asksForFields(r.to),
 		ListedErrors: d.listedErrors,
 	})
 	if len(problems) == 0 {

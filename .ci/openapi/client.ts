@@ -27,6 +27,20 @@ export async function stock(category: components["schemas"]["Category"]): Promis
   return data?.product;
 }
 
+const objects = createClient<paths, "application/vnd.api+json">();
+
+export async function asResourceObjects(): Promise<string[]> {
+  const { data } = await objects.GET("/products/{id}", { params: { path: { id: "1" }, query: { include: ["category"] } } });
+  if (!data) return [];
+  const { attributes, relationships } = data.data;
+  // @ts-expect-error A date is one text.
+  attributes.created_at.iso;
+  // @ts-expect-error The foreign key has become a relationship.
+  attributes.category_id;
+  const categories = data.included?.filter((record) => record.type === "category" && record.id === relationships.category.data?.id) ?? [];
+  return [attributes.sku.trim(), attributes.created_at.trim(), ...categories.map((category) => category.id)];
+}
+
 export async function mistakes(product: Product) {
   // @ts-expect-error The price is required.
   await api.POST("/products", { body: { name: "Pen", sku: "PEN-9" } });

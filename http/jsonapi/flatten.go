@@ -188,13 +188,7 @@ func (b *body) relationship(name string, raw json.RawMessage, pointer string) er
 
 // keyOf returns the input key that a relationship fills, or "". r is nil for one that the model lacks.
 func (b *body) keyOf(name string, r *objects.Relationship, many bool) string {
-	keys := []string{name + "_id"}
-	if many {
-		keys = []string{name + "_ids", inflection.Singular(name) + "_ids"}
-	}
-	if r != nil && r.ForeignKey != nil {
-		keys = append([]string{r.ForeignKey.Input, r.ForeignKey.Wire}, keys...)
-	}
+	keys := objects.InputKeys(name, r, many)
 	if at := slices.IndexFunc(keys, func(key string) bool { return b.takes(key) != nil }); at >= 0 {
 		return keys[at]
 	}

@@ -23,12 +23,7 @@ func Handle[In, Out any](f func(ctx context.Context, in In) (Out, error), option
 	if f == nil {
 		return whttp.Handler{}
 	}
-	outType := reflect.TypeFor[Out]()
-	if isResponse(outType) {
-		body, _ := indirect(outType).FieldByName("Body")
-		outType = body.Type
-	}
-	l, mistake := layoutOf(outType)
+	l, _ := layoutOfOutput[Out]() // Types reports a mistake.
 	sent := l.model
 	if model, many := objects.Held(reflect.TypeFor[In]()); model != nil && !many {
 		sent = model.Type
@@ -68,11 +63,27 @@ func Handle[In, Out any](f func(ctx context.Context, in In) (Out, error), option
 		return c.Send(out)
 	}
 	name := nameOf(f)
-	return whttp.Func(run, append([]whttp.Option{
-		whttp.Types[In, Out](), whttp.Attach(objects.Answer{Model: l.model, Many: l.many}),
-		whttp.Check(func(context.Context, *whttp.Route) error { return mistake }),
-		func(route *whttp.Route) { route.Handler = name },
-	}, options...)...)
+	return whttp.Func(run, append([]whttp.Option{Types[In, Out](), func(route *whttp.Route) { route.Handler = name }}, options...)...)
+}
+
+// Types is [whttp.Types] for a handler that also speaks resource objects, through
+// [Read] and [Send]. The API's description then has both formats.
+func Types[In, Out any]() whttp.Option {
+	l, mistake := layoutOfOutput[Out]()
+	return func(route *whttp.Route) {
+		whttp.Types[In, Out]()(route)
+		whttp.Attach(objects.Answer{Model: l.model, Many: l.many})(route)
+		whttp.Check(func(context.Context, *whttp.Route) error { return mistake })(route)
+	}
+}
+
+func layoutOfOutput[Out any]() (layout, error) {
+	t := reflect.TypeFor[Out]()
+	if isResponse(t) {
+		body, _ := indirect(t).FieldByName("Body")
+		t = body.Type
+	}
+	return layoutOf(t)
 }
 
 // QueryFor is the client's query for repo, inside a function of [Handle]: in the

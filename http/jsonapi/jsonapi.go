@@ -3,7 +3,7 @@
 // that its caller would get, so it never shows more.
 //
 // CRUD routes speak it to clients that ask for [MediaType]. [Handle] gives a typed
-// function both formats, and [ParseQuery], [Read] and [Send] serve any other handler.
+// function both formats, and [ParseQuery], [Read], [Send] and [Types] serve any other handler.
 package jsonapi
 
 import (

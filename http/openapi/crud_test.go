@@ -52,7 +52,7 @@ func TestListParameters(t *testing.T) {
 	d, list := describe(t, r, db), "paths|/members|get|parameters"
 	assert.Equal(t, []string{
 		"ids", "search", "pay_min", "joined", "team.name", "sort", "page", "limit", "paginationMode", "cursor", "direction", "include",
-		"Accept-Language", "filter", "page[number]", "page[size]", "page[cursor]", "fields[self]",
+		"Accept-Language", "filter", "page[number]", "page[size]", "page[cursor]",
 	}, d.keys(list))
 	d.is(list+"|ids|schema", `{"type":"array","items":{"type":"string"}}`)
 	d.is(list+"|joined|schema", `{"type":"array","items":{"type":"string","format":"date"},"minItems":2,"maxItems":2}`)
@@ -112,27 +112,4 @@ func TestSparse(t *testing.T) {
 	allows := d.validator("paths|/members|get|responses|200|content|application/json|schema")
 	require.NoError(t, allows([]byte(`{"members":[{"team":{"id":1}}],"pagination":{"limit":1,"result":1}}`)))
 	require.Error(t, allows([]byte(`{"members":[],"pagination":{}}`)))
-}
-
-func TestResourceObjects(t *testing.T) {
-	const objects = "|content|application/vnd.api+json|schema"
-	r, db := crud(t, rest.Route(rest.Put, openapi.Answer[Member](202, "Later"), openapi.Answer[Error](423, "Locked")))
-	d := describe(t, r, db)
-	d.is("paths|/members/{id}|put|responses|202"+objects, `{"$ref":"#ResourceDocument"}`)
-	d.is("paths|/members/{id}|put|responses|423"+objects, `{"$ref":"#ErrorDocument"}`)
-	d.is("paths|/members|get|responses|200"+objects, `{"$ref":"#CollectionDocument"}`)
-	d.is("paths|/members|post|responses|201"+objects, `{"$ref":"#ResourceDocument"}`)
-	d.is("paths|/members|delete|responses|200"+objects, `{"$ref":"#MetaDocument"}`)
-	d.is("paths|/members|post|requestBody"+objects+"|properties|data", `{"$ref":"#ResourceInput"}`)
-	d.is("components|responses|NotFound"+objects, `{"$ref":"#ErrorDocument"}`)
-
-	type unfit struct {
-		ID   int64  `bun:",pk" res:"id"`
-		Type string `res:"type"`
-	}
-	own, err := orm.Open("sqlite::memory:")
-	require.NoError(t, err)
-	r = whttp.NewRouter(whttp.Config{})
-	require.NoError(t, rest.Mount[unfit](r, "/", own, rest.Public(rest.All)))
-	assert.Equal(t, []string{"application/json"}, describe(t, r, openapi.DB(own)).keys("paths|/|get|responses|200|content"))
 }

@@ -48,8 +48,8 @@ func Description(text string) Option { return func(s *settings) { s.description 
 // DB is the database whose models the CRUD routes serve. An app passes its own.
 func DB(db *orm.DB) Option { return func(s *settings) { s.db = db } }
 
-// Sparse makes fields= a parameter of CRUD routes. Since it can leave out any
-// key, none in their records is then required.
+// Sparse makes fields= and fields[self]= parameters of CRUD routes. Since they can
+// leave out any key, none in their records is then required.
 func Sparse() Option { return func(s *settings) { s.sparse = true } }
 
 // Edit has the last word on the document, which it gets as decoded JSON, with
@@ -68,7 +68,8 @@ type answer struct {
 
 // Answer is a route option that describes one more answer, whose body is a T:
 // a second kind of success, or an error in a shape of its own. It replaces
-// what the document would say of that status.
+// what the document would say of that status. On a route that speaks resource
+// objects, it also describes the document that a T becomes.
 func Answer[T any](status int, description string) whttp.Option {
 	return func(route *whttp.Route) {
 		earlier, _ := whttp.Attached[answers](route)

@@ -50,7 +50,7 @@ type writer struct {
 func describe(r *whttp.Router, s settings) (*built, error) {
 	w := &writer{settings: s, config: r.Config(), failures: map[string]*tree.Object{}, ids: map[string]bool{}}
 	routes := slices.DeleteFunc(r.Routes(), func(route *whttp.Route) bool { return route.Hidden })
-	w.objects = slices.ContainsFunc(r.Routes(), offersObjects)
+	w.objects = slices.ContainsFunc(r.Routes(), failsInObjects)
 	w.schemas = schema.NewSet(answerTypes(routes), w.resolved)
 	for _, route := range routes {
 		w.ids[route.Name] = true

@@ -77,7 +77,7 @@ func (w *writer) request(o *tree.Object, op operation, names []string) {
 		o.Set("requestBody", tree.Of("content", bodyTypes(in, op.Uploads)).SetIf(in.Required, "required", true))
 	}
 	if speaksObjects(op.Route) {
-		list.add(w.objectRequest(o, op)...)
+		list.add(w.objectRequest(o, op, in.Body)...)
 	}
 	o.SetIf(len(list) > 0, "parameters", []*tree.Object(list))
 }

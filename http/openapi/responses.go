@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	whttp "github.com/warlock/warlock/http"
+	"github.com/warlock/warlock/http/internal/objects"
 	"github.com/warlock/warlock/http/openapi/internal/schema"
 	"github.com/warlock/warlock/http/openapi/internal/tree"
 )
@@ -28,7 +29,7 @@ func (w *writer) responses(op operation) *tree.Object {
 	for _, status := range slices.Sorted(maps.Keys(more)) {
 		response := tree.Of("description", cmp.Or(more[status].description, statusText(status)))
 		if body := more[status].body; hasBody(status) && (status/100 != 3 || !isNone(body)) {
-			response.Set("content", w.mediaTypes(op, status, w.body(body)))
+			response.Set("content", w.otherTypes(op, status, body))
 		}
 		all[strconv.Itoa(status)] = response
 	}
@@ -78,20 +79,26 @@ func (w *writer) successes(op operation) map[string]*tree.Object {
 			all["304"] = tree.Of("description", statusText(http.StatusNotModified))
 		}
 	default:
-		success.Set("content", w.mediaTypes(op, op.Status, w.routeBody(op)))
+		success.Set("content", w.mediaTypes(op.Status, w.routeBody(op), w.routeDocument(op)))
 	}
 	return all
 }
 
-// mediaTypes offers a JSON body, and beside it resource objects where a client can get those.
-func (w *writer) mediaTypes(op operation, status int, body schema.Schema) *tree.Object {
-	types := content(jsonType, body)
-	if status >= http.StatusBadRequest && w.objects {
-		types.Set(objectsType, tree.Of("schema", w.objectErrors()))
-	} else if status < http.StatusBadRequest && speaksObjects(op.Route) {
-		types.Set(objectsType, tree.Of("schema", w.objectAnswer(op)))
+// otherTypes describes an answer that [Answer] has added.
+func (w *writer) otherTypes(op operation, status int, body reflect.Type) *tree.Object {
+	var document schema.Schema
+	if holds, ok := objects.AnswerOf(body); ok && status < http.StatusBadRequest {
+		document = w.documentOf(op, holds)
 	}
-	return types
+	return w.mediaTypes(status, w.body(body), document)
+}
+
+// mediaTypes offers a JSON body, and beside it a document where a client can get one.
+func (w *writer) mediaTypes(status int, body, document schema.Schema) *tree.Object {
+	if status >= http.StatusBadRequest && w.objects {
+		document = w.objectErrors()
+	}
+	return content(jsonType, body).SetIf(document != nil, objectsType, tree.Of("schema", document))
 }
 
 func (w *writer) routeBody(op operation) schema.Schema {

@@ -19,6 +19,24 @@ type Answer struct {
 	Many  bool
 }
 
+// AnswerOf says what the document made of a t holds: t's own records, or those of its
+// first field that has some. It reports false for a type that can be no document.
+func AnswerOf(t reflect.Type) (Answer, bool) {
+	if model, many := Held(t); model != nil {
+		return Answer{model.Type, many}, true
+	}
+	plan, err := reflectx.Of(t)
+	if err != nil || plan.Union {
+		return Answer{}, false
+	}
+	for _, f := range plan.Fields {
+		if model, many := Held(f.Type); model != nil && f.Wire != "" {
+			return Answer{model.Type, many}, true
+		}
+	}
+	return Answer{}, true
+}
+
 // Shape sorts the shown fields of a model. Shapes are shared: never change one.
 type Shape struct {
 	Plan *reflectx.Plan

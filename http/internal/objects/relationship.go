@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/jinzhu/inflection"
+
 	"github.com/warlock/warlock/reflectx"
 )
 
@@ -26,6 +28,19 @@ func Held(t reflect.Type) (model *reflectx.Plan, many bool) {
 func (r *Relationship) Shows(name string) bool {
 	only := r.Field.Tags.Res.Only
 	return only == nil || slices.ContainsFunc(only, func(path string) bool { return path == name || strings.HasPrefix(path, name+".") })
+}
+
+// InputKeys are the keys of plain JSON that a relationship in a body may fill, the
+// likeliest first. r is nil for one that the model lacks.
+func InputKeys(name string, r *Relationship, many bool) []string {
+	keys := []string{name + "_id"}
+	if many {
+		keys = []string{name + "_ids", inflection.Singular(name) + "_ids"}
+	}
+	if r != nil && r.ForeignKey != nil {
+		keys = append([]string{r.ForeignKey.Input, r.ForeignKey.Wire}, keys...)
+	}
+	return keys
 }
 
 // relationship is nil for a field that stays an attribute: one that holds no

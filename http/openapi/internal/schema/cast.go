@@ -107,6 +107,8 @@ func dateForm(form tags.DateForm) Schema {
 		return Text("date-time")
 	case tags.DateTimestamp:
 		return Described(Typed("integer").Set("format", "int64"), "Milliseconds since 1970.")
+	case isoPart:
+		return Described(Typed("string"), "ISO 8601, no more exact than in plain JSON.")
 	case tags.DateHuman:
 		return Described(Typed("string"), `Such as "2 hours ago", in the request's locale.`)
 	}

@@ -19,31 +19,35 @@ func (st style) key(t reflect.Type) key {
 	if st.sparse {
 		k.prefix = "Sparse"
 	}
+	if st.iso && castsDates(t, map[reflect.Type]bool{}) {
+		k.suffix = "Attribute"
+	}
 	return k
 }
 
 // record describes a struct that is written field by field.
 func (s *Set) record(plan *reflectx.Plan, st style) (Schema, absence) {
-	schema := s.named(st.key(plan.Type), func() Schema { return s.fields(plan, st.only, st.sparse) })
+	schema := s.named(st.key(plan.Type), func() Schema { return s.fields(plan, st, nil) })
 	if plan.Model && st.cut {
 		return schema, sometimes
 	}
 	return schema, never
 }
 
-func (s *Set) fields(plan *reflectx.Plan, only []string, sparse bool) Schema {
-	properties := tree.Of()
+// fields leaves out those that skip, which may be nil, reports.
+func (s *Set) fields(plan *reflectx.Plan, st style, skip func(name string) bool) Schema {
+	properties, only, sparse := tree.Of(), st.only, st.sparse
 	var required []string
 	for _, f := range plan.Fields {
 		nested, selected := narrow(only, f)
-		if f.Wire == "" || !selected {
+		if f.Wire == "" || !selected || (skip != nil && skip(f.Wire)) {
 			continue
 		}
 		describe := s.plainField
 		if plan.Model {
 			describe = s.modelField
 		}
-		schema, always := describe(plan, f, style{only: nested, sparse: sparse, cut: s.depths[plan.Type] >= maxDepth})
+		schema, always := describe(plan, f, style{only: nested, sparse: sparse, cut: s.depths[plan.Type] >= maxDepth, iso: st.iso})
 		if properties.Set(f.Wire, Described(schema, f.Tags.Doc)); always {
 			required = append(required, f.Wire)
 		}
@@ -132,6 +136,9 @@ func (s *Set) modelField(plan *reflectx.Plan, f *reflectx.Field, st style) (Sche
 	res, t := f.Tags.Res, shownType(f)
 	relation := res.Cast == tags.CastNone && t.Kind() == reflect.Slice && isModel(t.Elem())
 	st.cast, st.list, st.keepNulls, st.forms = res.Cast, res.List, res.List && res.Nullable, res.Date
+	if st.iso {
+		st.forms = isoForms(res.Date)
+	}
 	st.nilIsAbsent = relation || res.Nullable || res.Default != nil
 
 	schema, absent := s.shown(t, st)
@@ -149,7 +156,7 @@ func (s *Set) modelField(plan *reflectx.Plan, f *reflectx.Field, st style) (Sche
 		schema.Delete("minItems")
 		present = true
 	}
-	if res.Date != nil && slices.Contains(res.Date, tags.DateFormat) && !schema.Has("$ref") {
+	if slices.Contains(st.forms, tags.DateFormat) && !schema.Has("$ref") {
 		Described(schema, "Its Go layout is `"+res.Layout+"`.")
 	}
 	return schema, present && !conditional(f)

@@ -29,13 +29,15 @@ type style struct {
 
 	// These pass on to what the value holds. only narrows the next struct,
 	// sparse lets a client narrow every one, and cut says that a record here may
-	// be its own ancestor, or lie too deep.
-	only        []string
-	sparse, cut bool
+	// be its own ancestor, or lie too deep. iso shows dates as resource objects do.
+	only             []string
+	sparse, cut, iso bool
 }
 
 // uncast keeps what passes on to the values inside.
-func (st style) uncast() style { return style{only: st.only, sparse: st.sparse, cut: st.cut} }
+func (st style) uncast() style {
+	return style{only: st.only, sparse: st.sparse, cut: st.cut, iso: st.iso}
+}
 
 // Answer describes a body of type t. It takes a handler at its word that a
 // pointer or map which comes without an error is not nil. With sparse, every

@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"iter"
 	"maps"
 	"slices"
 
@@ -33,6 +34,17 @@ func (o *Object) index(key string) int {
 
 // Len counts the keys.
 func (o *Object) Len() int { return len(o.members) }
+
+// All yields the keys and their values, in order.
+func (o *Object) All() iter.Seq2[string, any] {
+	return func(yield func(string, any) bool) {
+		for _, m := range o.members {
+			if !yield(m.Name, m.Value) {
+				return
+			}
+		}
+	}
+}
 
 // Has reports whether the key is there.
 func (o *Object) Has(key string) bool { return o.index(key) >= 0 }
