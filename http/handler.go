@@ -61,35 +61,36 @@ func Handle[In, Out any](f func(ctx context.Context, in In) (Out, error), option
 	takesInput, inIsPointer := !isNone(inType), inType.Kind() == reflect.Pointer
 	outIsReference := outType.Kind() == reflect.Pointer || outType.Kind() == reflect.Interface
 
-	run := func(c *Context) error {
-		// Both escape to reflection, so they share one allocation.
-		var call struct {
-			in  In
-			out Out
-		}
-		ctx := c.ctx
-		if takesInput {
-			var dst any = &call.in
-			if inIsPointer {
-				reflect.ValueOf(dst).Elem().Set(reflect.New(inType.Elem()))
-				dst = call.in
-			}
-			if err := c.Bind(dst); err != nil {
-				return err
-			}
-			// A use case that is given this input need not validate it again.
-			var values *ambient.Values
-			ctx, values = ambient.Derive(ctx)
-			values.Validated = &call.in
-		}
-		var err error
-		if call.out, err = f(ctx, call.in); err != nil {
+	respond := func(ctx context.Context, c *Context, in *In, out *Out) (err error) {
+		if *out, err = f(ctx, *in); err != nil {
 			return err
 		}
 		if outIsReference {
-			return c.Send(call.out)
+			return c.Send(*out)
 		}
-		return c.Send(&call.out)
+		return c.Send(out)
+	}
+	run := func(c *Context) error {
+		if !takesInput {
+			return respond(c.ctx, c, new(In), new(Out))
+		}
+		// All of these escape, so they share one allocation.
+		var call struct {
+			in  In
+			out Out
+			// A use case that is given this input need not validate it again.
+			ctx ambient.Validated
+		}
+		call.ctx = ambient.Validated{Context: c.ctx, Input: &call.in}
+		var dst any = &call.in
+		if inIsPointer {
+			reflect.ValueOf(dst).Elem().Set(reflect.New(inType.Elem()))
+			dst = call.in
+		}
+		if err := c.Bind(dst); err != nil {
+			return err
+		}
+		return respond(&call.ctx, c, &call.in, &call.out)
 	}
 	return newHandler(f, handlerOnly, always(run), append([]Option{Types[In, Out]()}, options...))
 }

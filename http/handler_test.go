@@ -57,7 +57,7 @@ func TestTypedHandler(t *testing.T) {
 
 func TestTheContextKnowsTheValidatedInput(t *testing.T) {
 	r := plainRouter()
-	r.Post("/:shop", whttp.Handle(func(ctx context.Context, _ line) (any, error) { return ambient.From(ctx).Validated.(*line), nil }))
+	r.Post("/:shop", whttp.Handle(func(ctx context.Context, _ line) (any, error) { return ambient.ValidatedInput(ctx).(*line), nil }))
 	expect(t, call(r, `POST /7 {"name":"Pen"}`), 200, `{"shop":7,"name":"Pen","count":0}`)
 }
 

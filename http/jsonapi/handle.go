@@ -110,9 +110,7 @@ func bindInput[In any](ctx context.Context, input Input, in *In) (context.Contex
 		dst = *in
 	}
 	err := input.Bind(ctx, dst, bind.Create)
-	ctx, values := ambient.Derive(ctx)
-	values.Validated = in
-	return ctx, err
+	return &ambient.Validated{Context: ctx, Input: in}, err
 }
 
 func isResponse(t reflect.Type) bool {

@@ -23,8 +23,6 @@ type Values struct {
 	// AfterCommit defers work until the enclosing transaction commits.
 	// It is nil outside a transaction.
 	AfterCommit func(work func(context.Context))
-	// Validated points to the input that was bound and validated for this call, if any.
-	Validated any
 	// Outgoing runs after the app's own outgoing steps.
 	Outgoing Outgoing
 	// ISOTimes has the date cast show ISO text, whatever forms its tag asks for.

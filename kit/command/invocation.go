@@ -39,8 +39,7 @@ func (call invocation) execute(cmd *cobra.Command, args []string) error {
 			}
 			return call.word(ctx, err)
 		}
-		values.Validated = in
-		values.Validated = in
+		ctx = &ambient.Validated{Context: ctx, Input: in}
 		for _, check := range call.checks {
 			if err := check.run(ctx, in); err != nil {
 				return call.word(ctx, err)

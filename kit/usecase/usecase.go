@@ -146,7 +146,7 @@ func (u *UseCase[In, Out]) prepare(r *run, in In) (context.Context, In, error) {
 // validated reports whether in is what a request or command has bound. The binder
 // has then had the last word: it knew which fields were sent, which a plain value cannot tell.
 func validated[In any](ctx context.Context, in *In) bool {
-	bound, ok := ambient.From(ctx).Validated.(*In)
+	bound, ok := ambient.ValidatedInput(ctx).(*In)
 	return ok && reflect.DeepEqual(bound, in)
 }
 
