@@ -56,8 +56,8 @@ func (s *Socket) receive(arguments ...any) {
 	switch {
 	case s.conn.messages.count() > limits.Rate:
 		refusal = errRate
-	case path == "" && s.raw.ListenerCount(types.EventName(name)) > 0:
-		return // It was declared through IO.
+	case path == "" && s.declaredThroughIO(name):
+		return
 	case path == "":
 		refusal = errUnknown
 	case !single:
@@ -68,6 +68,12 @@ func (s *Socket) receive(arguments ...any) {
 		return
 	}
 	reply(s.perform(failWith(refusal)))
+}
+
+// declaredThroughIO does not count the listener for errors that the library gives every socket.
+func (s *Socket) declaredThroughIO(name string) bool {
+	listeners := s.raw.ListenerCount(types.EventName(name))
+	return listeners > 1 || (listeners == 1 && name != errorEvent)
 }
 
 // onlyArgument reports false for several arguments, and for binary data.

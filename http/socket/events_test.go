@@ -212,3 +212,7 @@ func TestAsk(t *testing.T) {
 	c.Close()
 	assert.ErrorIs(t, take(t, failed), socket.ErrDisconnected)
 }
+
+func TestAnEventThatTheLibraryListensToIsUnknownToo(t *testing.T) {
+	assert.Contains(t, setup{}.start(t).connect(t).Call(`["error","oops"]`), ",404]")
+}

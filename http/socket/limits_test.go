@@ -199,3 +199,8 @@ func TestNoJSONP(t *testing.T) {
 	require.NoError(t, err)
 	assert.Regexp(t, `^0\{`, first)
 }
+
+func TestTheLibraryDoesNotShortenTheHandshakeLimit(t *testing.T) {
+	f := setup{Limits: socket.Limits{Handshake: time.Hour}}.start(t)
+	assert.GreaterOrEqual(t, f.IO.IO().ConnectTimeout(), time.Hour)
+}

@@ -78,6 +78,8 @@ func Mount(r *whttp.Router, options ...Option) *Server {
 	s.work, s.endWork = context.WithCancel(context.Background())
 	s.serving, s.endServing = context.WithCancel(context.Background())
 	s.io = wire.NewServer(s.limits.Message, s.limits.Heartbeat)
+	// The library's own limit must not come before this package's.
+	s.io.SetConnectTimeout(max(s.io.ConnectTimeout(), s.limits.Handshake))
 	s.engine = s.io.ServeHandler(nil)
 	_ = s.io.Engine().On("connection", opened) // adding a listener cannot fail
 
