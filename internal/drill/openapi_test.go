@@ -175,6 +175,9 @@ func (c *caller) request(o operation) shop.Request {
 			query.Del("")
 		}
 	}
+	if c.IntN(10) == 0 { // The document has fieldsets only in words.
+		query.Set(map[bool]string{true: "fields[self]", false: "fields"}[c.objects], pick(c.generator, "id", "name,category", "", "nothing"))
+	}
 	r.Line = o.method + " " + path + "?" + query.Encode()
 	r.Header["Content-Type"], r.Body = c.body(o)
 	return r
