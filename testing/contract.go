@@ -48,7 +48,7 @@ func (s *Server) undescribed(c Case, r *Response) []string {
 	if method == http.MethodHead && route.Method != method {
 		method = http.MethodGet
 	}
-	path, ok := d.document.Path(route, method)
+	path, ok := endpoint.PathIn(d.document, route, method)
 	if !ok {
 		return nil
 	}

@@ -23,6 +23,7 @@ import (
 	whttp "github.com/warlock/warlock/http"
 	"github.com/warlock/warlock/http/openapi/internal/page"
 	"github.com/warlock/warlock/http/openapi/internal/tree"
+	"github.com/warlock/warlock/internal/endpoint"
 	"github.com/warlock/warlock/orm"
 )
 
@@ -82,9 +83,12 @@ func Answer[T any](status int, description string) whttp.Option {
 
 // Document describes a router. It is safe for concurrent use.
 type Document struct {
+	finder
 	settings settings
 	built    func() (*built, error)
 }
+
+type finder = endpoint.Paths
 
 type built struct {
 	root  *tree.Object
@@ -98,6 +102,7 @@ func New(r *whttp.Router, options ...Option) *Document {
 	for _, option := range options {
 		option(&d.settings)
 	}
+	d.finder = endpoint.NewPaths(d.path)
 	d.built = sync.OnceValues(func() (*built, error) {
 		if err := r.Build(); err != nil {
 			return nil, err
@@ -133,14 +138,12 @@ func (d *Document) JSON(server string) ([]byte, error) {
 	return text, nil
 }
 
-// Path returns the key of "paths" under which a route is described for a method.
-// It reports false for a route that is left out.
-func (d *Document) Path(route *whttp.Route, method string) (string, bool) {
+func (d *Document) path(route any, method string) (string, bool) {
 	b, err := d.built()
 	if err != nil {
 		return "", false
 	}
-	path, ok := b.paths[operation{route, method}]
+	path, ok := b.paths[operation{route.(*whttp.Route), method}]
 	return path, ok
 }
 

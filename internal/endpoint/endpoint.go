@@ -19,3 +19,19 @@ type CORS struct{}
 
 // ErrorTypes are the media types for which a route's router has an error writer.
 type ErrorTypes []string
+
+// Paths is embedded in an OpenAPI document, to tell the test server where each route is described.
+type Paths struct {
+	find func(route any, method string) (string, bool)
+}
+
+// NewPaths takes a function whose route is a *whttp.Route.
+func NewPaths(find func(route any, method string) (string, bool)) Paths { return Paths{find} }
+
+func (p Paths) self() Paths { return p }
+
+// PathIn returns the key of a document's "paths" under which a route is described
+// for a method. It reports false for a route that is left out.
+func PathIn(document interface{ self() Paths }, route any, method string) (string, bool) {
+	return document.self().find(route, method)
+}
