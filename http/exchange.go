@@ -10,13 +10,15 @@ import (
 )
 
 // exchange is the part of a request that its context may keep for ever, unlike
-// the pooled [Context]. Its arrays back slices that would each cost an allocation.
+// the pooled [Context]. Its last fields would each cost an allocation.
 type exchange struct {
 	context.Context
 	core *core
 	// req is the request as it arrived.
 	req *http.Request
 
+	// child is the context that handlers get.
+	child               ambient.Carrier
 	requestID, language [1]string
 	params              [2]ambient.Param
 }

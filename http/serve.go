@@ -46,7 +46,7 @@ func (c *Context) begin(k *core, w http.ResponseWriter, req *http.Request) {
 	if k.bundle != nil {
 		locale = k.bundle.Detect(req)
 	}
-	c.ctx, c.values = ambient.DeriveWithLocale(x, locale)
+	c.ctx, c.values = x.child.DeriveWithLocale(x, locale)
 	if k.app != nil && k.app != c.values.App {
 		if c.values.RequestID != "" {
 			// Another app has mounted this one. Its users and rows are not ours.

@@ -57,7 +57,9 @@ type localeCell struct {
 	changed atomic.Pointer[string]
 }
 
-type carrier struct {
+// Carrier is the context that holds values. A caller with memory of its own to
+// allocate can put one there, and fill it with [Carrier.DeriveWithLocale].
+type Carrier struct {
 	context.Context
 	values Values
 	cell   localeCell
@@ -65,7 +67,8 @@ type carrier struct {
 
 type key struct{}
 
-func (c *carrier) Value(k any) any {
+// Value implements [context.Context].
+func (c *Carrier) Value(k any) any {
 	if _, ours := k.(key); ours {
 		return &c.values
 	}
@@ -76,7 +79,7 @@ var none = &Values{App: &App{}}
 
 // From returns the values of ctx, never nil. The caller must not change them.
 func From(ctx context.Context) *Values {
-	if c, ok := ctx.(*carrier); ok {
+	if c, ok := ctx.(*Carrier); ok {
 		return &c.values
 	}
 	if v, ok := ctx.Value(key{}).(*Values); ok {
@@ -88,14 +91,18 @@ func From(ctx context.Context) *Values {
 // Derive returns a child context with a copy of the values, which the caller
 // fills in before it shares the context.
 func Derive(ctx context.Context) (context.Context, *Values) {
-	c := &carrier{Context: ctx, values: *From(ctx)}
+	c := &Carrier{Context: ctx, values: *From(ctx)}
 	return c, &c.values
 }
 
 // DeriveWithLocale is [Derive] for a child that has a locale of its own.
 func DeriveWithLocale(ctx context.Context, locale string) (context.Context, *Values) {
-	c := &carrier{Context: ctx, values: *From(ctx)}
-	c.cell.initial = locale
+	return new(Carrier).DeriveWithLocale(ctx, locale)
+}
+
+// DeriveWithLocale makes an unused carrier that child.
+func (c *Carrier) DeriveWithLocale(ctx context.Context, locale string) (context.Context, *Values) {
+	c.Context, c.values, c.cell.initial = ctx, *From(ctx), locale
 	c.values.locale = &c.cell
 	return c, &c.values
 }

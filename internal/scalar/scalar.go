@@ -181,8 +181,32 @@ func Int(text string) (int64, error) {
 	return 0, OutOfRange
 }
 
+// shortDecimal reads up to 15 characters of digits with at most one point. The digits
+// and their power of ten are then exact as floats, so one division rounds correctly.
+func shortDecimal(text string) (float64, bool) {
+	if text == "" || text == "." || len(text) > 15 {
+		return 0, false
+	}
+	// scale is 0 before the point.
+	var digits, scale int64
+	for i := range len(text) {
+		switch c := text[i]; {
+		case c-'0' <= 9:
+			digits, scale = digits*10+int64(c-'0'), scale*10
+		case c == '.' && scale == 0:
+			scale = 1
+		default:
+			return 0, false
+		}
+	}
+	return float64(digits) / float64(max(scale, 1)), true
+}
+
 // Float reads a finite decimal number.
 func Float(text string) (float64, error) {
+	if f, ok := shortDecimal(text); ok {
+		return f, nil
+	}
 	text = strings.TrimSpace(text)
 	if text == "" || DecimalPrefix(text) != len(text) {
 		return 0, NotNumber

@@ -2,7 +2,9 @@ package scalar_test
 
 import (
 	"math"
+	"math/rand/v2"
 	"reflect"
+	"strconv"
 	"testing"
 	"time"
 
@@ -54,5 +56,19 @@ func TestTimeSpellings(t *testing.T) {
 	} {
 		_, err := scalar.Time(text, zone)
 		assert.Equal(t, fault, err, text)
+	}
+}
+
+func TestFloatAgreesWithStrconv(t *testing.T) {
+	random := rand.New(rand.NewPCG(6, 6))
+	for range 100_000 {
+		text := make([]byte, random.IntN(19))
+		for i := range text {
+			text[i] = "0123456789."[random.IntN(11)]
+		}
+		want, wantErr := strconv.ParseFloat(string(text), 64)
+		if got, err := scalar.Float(string(text)); got != want || (err == nil) != (wantErr == nil) {
+			t.Fatalf("%q gives %v, %v", text, got, err)
+		}
 	}
 }

@@ -65,10 +65,7 @@ func (b *binder) emptyObject() tape.Ref {
 // It returns Missing, Unchanged, Sent or Failed.
 func (b *binder) take(s *schema.Value, dst reflect.Value, n tape.Ref, old past) schema.State {
 	if old.shown <= 0 && b.trials.depth == 0 && isOrdinary(s, b.tape.At(n)) {
-		if mark := b.run.Mark(); !b.run.Done() && b.leaf(s, dst, n) && b.run.Accept(s, dst, mark) {
-			return schema.Sent
-		}
-		return schema.Failed
+		return b.ordinary(s, dst, n)
 	}
 	if b.tape.At(n).Kind == tape.Repeated && isSingle(s.Inner()) {
 		if n = b.single(s.Inner(), n); n == 0 {
@@ -111,11 +108,29 @@ func isOrdinary(s *schema.Value, node *tape.Node) bool {
 	return node.Kind == tape.Bool && s.Kind == schema.Bool
 }
 
+// ordinary is take for a node that [isOrdinary].
+func (b *binder) ordinary(s *schema.Value, dst reflect.Value, n tape.Ref) schema.State {
+	if b.run.Done() {
+		return schema.Failed
+	}
+	var read bool
+	mark := b.run.Mark()
+	if s.Kind == schema.String {
+		read = b.text(dst, b.tape.At(n))
+	} else {
+		read = b.leaf(s, dst, n)
+	}
+	if read && b.run.Accept(s, dst, mark) {
+		return schema.Sent
+	}
+	return schema.Failed
+}
+
 func isBlank(node *tape.Node) bool { return node.IsText() && tape.IsBlank(node.Text) }
 
 // isNothing reports whether a node is an empty text for a type that has none.
 func (b *binder) isNothing(s *schema.Value, n tape.Ref) bool {
-	return isBlank(b.tape.At(n)) && b.hasNoBlank(s.Inner(), n)
+	return s.Kind != schema.String && isBlank(b.tape.At(n)) && b.hasNoBlank(s.Inner(), n)
 }
 
 func (b *binder) hasNoBlank(s *schema.Value, n tape.Ref) bool {

@@ -96,7 +96,9 @@ func (in *Input) Bind(ctx context.Context, dst any, mode Mode) error {
 
 func (in *Input) start(ctx context.Context, set *schema.Set) *binder {
 	b := &in.binder
-	b.reset()
+	if b.run.Ctx != nil {
+		b.reset()
+	}
 	b.in, b.tape, in.sent = in, &in.tape, in.sent[:0]
 	b.run.Start(ctx, set, in.limits.Errors)
 	b.run.Request = in.request

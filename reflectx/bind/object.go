@@ -19,6 +19,8 @@ type slot struct {
 	unseen bool
 	// outside says that node is not from the object being bound.
 	outside bool
+	// direct says that settleDirect will do.
+	direct bool
 	// kept says that [Input.Keep] closed it.
 	kept bool
 }
@@ -44,19 +46,25 @@ func (b *binder) object(o *schema.Object, record reflect.Value, n tape.Ref, old 
 		}
 	}
 	outer, field, base := b.run.Open(o, record, old.stored), b.field, len(b.slots)
-	for _, f := range o.Fields {
-		b.slots = append(b.slots, b.survey(f, record, n, old))
+	b.slots = append(b.slots, make([]slot, len(o.Fields))...)
+	fresh := !old.stored && b.trials.depth == 0
+	for i, f := range o.Fields {
+		if s := &b.slots[base+i]; !fresh || !f.Direct || !b.surveyDirect(s, f, n) {
+			*s = b.survey(f, record, n, old)
+		}
 	}
 
 	// A new record can only be asked about when= once it has its other fields.
 	late := o.Judged && !old.stored
-	for _, f := range o.Fields {
-		if !late || f.When == nil {
+	for i, f := range o.Fields {
+		if s := &b.slots[base+i]; s.direct {
+			b.settleDirect(f, record, s.node)
+		} else if !late || f.When == nil {
 			b.settle(f, record, base, old)
 		}
 	}
-	for _, f := range o.Fields {
-		if late && f.When != nil {
+	for i := 0; late && i < len(o.Fields); i++ {
+		if f := o.Fields[i]; f.When != nil {
 			if s := &b.slots[base+f.Position]; s.open && !f.Visible(b.run.Ctx, record) {
 				*s = slot{}
 			}

@@ -68,7 +68,8 @@ func bound(t *test, s *Value, rule tags.Rule) error {
 		return compareWith(t, o, reflect.Value.Int, nanoseconds, replace(err, errors.New("needs a duration, such as 1h30m")))
 	case zero.CanInt():
 		limit, err := strconv.ParseInt(rule.Param, 0, 64)
-		return compareWith(t, o, reflect.Value.Int, limit, replace(err, errNotWhole))
+		t.holds = func(_ context.Context, v reflect.Value) bool { return o.allows(cmp.Compare(v.Int(), limit)) }
+		return replace(err, errNotWhole)
 	case zero.CanUint():
 		limit, err := strconv.ParseUint(rule.Param, 0, 64)
 		return compareWith(t, o, reflect.Value.Uint, limit, replace(err, errors.New("needs a whole number, 0 or more")))
@@ -118,8 +119,18 @@ func boundSize(t *test, o order, kind reflect.Kind, param string) error {
 	t.args["count"] = limit
 	if kind == reflect.String {
 		t.variant = "_length"
-		length := func(v reflect.Value) int { return utf8.RuneCountInString(v.String()) }
-		return compareWith(t, o, length, limit, replace(err, errNotWhole))
+		t.holds = func(_ context.Context, v reflect.Value) bool {
+			// A character takes one to four bytes, so the size settles most texts.
+			switch text := v.String(); {
+			case len(text) < limit:
+				return o.less
+			case (len(text)+3)/4 > limit:
+				return o.more
+			default:
+				return o.allows(cmp.Compare(utf8.RuneCountInString(text), limit))
+			}
+		}
+		return replace(err, errNotWhole)
 	}
 	t.variant, t.fits = "_items", func(count int) bool { return o.allows(cmp.Compare(count, limit)) }
 	return compareWith(t, o, reflect.Value.Len, limit, replace(err, errNotWhole))

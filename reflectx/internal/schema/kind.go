@@ -170,7 +170,10 @@ func unwrap(v reflect.Value) (reflect.Value, bool) {
 
 // Blank reports whether v is null or holds only white space.
 func Blank(v reflect.Value) bool {
-	v, ok := unwrap(v)
+	ok := v.Kind() == reflect.String
+	if !ok {
+		v, ok = unwrap(v)
+	}
 	switch {
 	case !ok:
 		return true

@@ -32,7 +32,7 @@ func TestNativeRulesAgreeWithValidator(t *testing.T) {
 	}
 	for range 200 {
 		n, limit := random.IntN(5), random.IntN(5)
-		text := string([]rune("aé😀Z1")[:n])
+		text := string([]rune([]string{"aé😀Z1", "😀😀😀😀😀", "abcde"}[random.IntN(3)])[:n])
 		for _, rule := range []string{"min", "max", "len", "eq", "ne", "gt", "gte", "lt", "lte"} {
 			for _, value := range []any{text, n - 1, int8(n), uint16(n), float64(n) / 2, math.NaN(), make([]int, n), [2]int{}, map[int]int{n: 1}} {
 				agree(fmt.Sprintf("%s=%d", rule, limit), value)

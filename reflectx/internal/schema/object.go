@@ -36,6 +36,7 @@ func (c *compiler) object(t reflect.Type) *Object {
 		if f.Takes || (f.Tags.Rules != nil && !f.Virtual && digestOf(f.Field) == "") {
 			f.Schema = c.value(f.Type, c.valueRules(f), f)
 		}
+		f.Direct = f.isDirect()
 		if len(f.relations) > 0 || len(f.narrowedBy) > 0 {
 			o.related = append(o.related, f)
 		}
@@ -44,6 +45,17 @@ func (c *compiler) object(t reflect.Type) *Object {
 		c.choices(o)
 	}
 	return o
+}
+
+func (f *Field) isDirect() bool {
+	res, in := f.Tags.Res, f.Tags.In
+	switch {
+	case !f.Takes || len(f.Index) != 1 || (f.Source != tags.FromDefault && f.Source != tags.FromBody):
+		return false
+	case res != nil && (res.When != "" || res.For != ""), in != nil && (in.For != "" || in.Catch != nil):
+		return false
+	}
+	return f.Schema.Kind == String || f.Schema.Kind == Number || f.Schema.Kind == Bool
 }
 
 // digestOf names the field that f is the HMAC of, if any.

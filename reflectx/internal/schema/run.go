@@ -176,11 +176,16 @@ func (r *Run) Accept(s *Value, v reflect.Value, m Mark) bool {
 	case s.Required && whole && Blank(v):
 		r.Fail("required", "", nil)
 		return false
-	case s.omits(v):
+	case (s.omitEmpty || s.omitZero) && s.omits(v):
 		return whole
 	}
 	for i := range s.tests {
-		if t := &s.tests[i]; (whole || t.fits != nil) && !r.passes(t, v) {
+		switch t := &s.tests[i]; {
+		case !whole && t.fits == nil:
+		case t.holds != nil && !t.holds(r.Ctx, v):
+			r.failTest(t, v)
+			return false
+		case t.judge != nil && !r.Rehearsal && !r.judged(t, v):
 			return false
 		}
 	}
@@ -201,25 +206,21 @@ func (r *Run) Accept(s *Value, v reflect.Value, m Mark) bool {
 }
 
 func (s *Value) omits(v reflect.Value) bool {
-	if !s.omitEmpty && !s.omitZero {
-		return false
-	}
 	sized := v.Kind() == reflect.Slice || v.Kind() == reflect.Map
 	return v.IsZero() || (s.omitZero && sized && v.Len() == 0)
 }
 
-func (r *Run) passes(t *test, v reflect.Value) bool {
-	var err error
-	if t.holds != nil && !t.holds(r.Ctx, v) {
-		err = ErrRefused
-	} else if t.judge != nil && !r.Rehearsal {
-		err = t.judge(r.Ctx, v)
-	}
-	switch {
+func (r *Run) failTest(t *test, v reflect.Value) {
+	r.add(failure{rule: t.rule, variant: t.variant, args: t.args, blank: Blank(v)})
+}
+
+// judged reports whether the judge of t accepts v.
+func (r *Run) judged(t *test, v reflect.Value) bool {
+	switch err := t.judge(r.Ctx, v); {
 	case err == nil:
 		return true
 	case errors.Is(err, ErrRefused):
-		r.add(failure{rule: t.rule, variant: t.variant, args: t.args, blank: Blank(v)})
+		r.failTest(t, v)
 	default:
 		r.Refuse(err, nil, t.args)
 	}

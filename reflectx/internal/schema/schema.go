@@ -84,6 +84,9 @@ type Field struct {
 	Conditional bool
 	// Queries is set when it has database rules of its own.
 	Queries bool
+	// Direct is set for a scalar of the struct itself that any caller may send in
+	// the body, and that has no catch.
+	Direct bool
 
 	owner     *Object
 	relations []relation

@@ -29,23 +29,34 @@ func madeOf(text, others string) bool {
 }
 
 func plainEmail(text string) bool {
-	local, domain, _ := strings.Cut(text, "@")
-	for word := range strings.SplitSeq(local, ".") {
-		if word == "" || !madeOf(word, "_+-") {
+	before := byte('.')
+	for i := range len(text) {
+		switch c := text[i]; {
+		case isLetter(c), c-'0' <= 9, c == '_', c == '+', c == '-':
+		case before == '.', c != '.' && c != '@':
 			return false
+		case c == '@':
+			return plainDomain(text[i+1:])
 		}
+		before = text[i]
 	}
-	return plainDomain(domain)
+	return false
 }
 
+// plainDomain takes two labels or more, of which the last starts and ends with a letter.
 func plainDomain(domain string) bool {
-	var last string
-	for last = range strings.SplitSeq(domain, ".") {
-		if last == "" || last[0] == '-' || last[len(last)-1] == '-' || !madeOf(last, "-") {
+	before, last := byte('.'), 0
+	for i := range len(domain) {
+		switch c := domain[i]; {
+		case isLetter(c), c-'0' <= 9, c == '-' && before != '.':
+		case c == '.' && before != '.' && before != '-':
+			last = i + 1
+		default:
 			return false
 		}
+		before = domain[i]
 	}
-	return len(last) < len(domain) && isLetter(last[0]) && isLetter(last[len(last)-1])
+	return last > 0 && isLetter(before) && isLetter(domain[last])
 }
 
 func plainURL(text string) bool {

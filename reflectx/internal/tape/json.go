@@ -52,12 +52,22 @@ func (p *jsonParser) value(key string, depth int) Ref {
 		p.fault = OverLimit("input.too_many_values", p.maxValues)
 		return 0
 	}
-	node := Node{Key: key}
+	t := p.tape
+	if len(t.nodes) == cap(t.nodes) {
+		p.grow()
+	}
+	// Spare nodes are zero, so this one is filled where it lies.
+	self := Ref(len(t.nodes))
+	t.nodes = t.nodes[:self+1]
+	node := &t.nodes[self]
+	node.Key = key
 	switch p.skipSpace() {
 	case '{':
-		return p.container(key, Object, '}', depth+1)
+		node.Kind = Object
+		p.container(self, '}', depth+1)
 	case '[':
-		return p.container(key, Array, ']', depth+1)
+		node.Kind = Array
+		p.container(self, ']', depth+1)
 	case '"':
 		node.Kind = String
 		node.Text, node.Dirty = p.text()
@@ -73,28 +83,38 @@ func (p *jsonParser) value(key string, depth int) Ref {
 	if p.fault != nil {
 		return 0
 	}
-	return p.tape.New(node)
+	return self
 }
 
-func (p *jsonParser) container(key string, kind Kind, closer byte, depth int) Ref {
+// grow makes room for the rest of the source, if that is as dense as what was
+// read, so that a long list is not copied time and again. A dense start can
+// mislead it only so far: it adds at most fifteen times what there is.
+func (p *jsonParser) grow() {
+	size := len(p.tape.nodes)
+	expected := int(min(float64(p.values)*float64(len(p.source)-p.at)/float64(p.at+1), float64(p.maxValues-p.values), 14*float64(size)))
+	// An exact size, where append would round a large one up by a quarter.
+	p.tape.nodes = append(make([]Node, 0, size+max(expected+expected/16, size/2, 16)), p.tape.nodes...)
+}
+
+func (p *jsonParser) container(self Ref, closer byte, depth int) {
 	if depth > p.maxDepth {
 		p.fault = OverLimit("input.too_deep", p.maxDepth)
-		return 0
+		return
 	}
-	start, self, dirty := p.at, p.tape.New(Node{Key: key, Kind: kind}), false
+	start, dirty := p.at, false
 	var seen keyFilter
 	p.at++
 	for more := p.skipSpace() != closer; more; {
 		var name string
 		var dirtyName bool
-		if kind == Object {
+		if closer == '}' {
 			if name, dirtyName = p.name(self, &seen); p.fault != nil {
-				return 0
+				return
 			}
 		}
 		child := p.value(name, depth)
 		if child == 0 {
-			return 0
+			return
 		}
 		p.tape.Adopt(self, child)
 		dirty = dirty || dirtyName || p.tape.nodes[child].Dirty
@@ -106,13 +126,12 @@ func (p *jsonParser) container(key string, kind Kind, closer byte, depth int) Re
 			more = false
 		default:
 			p.unexpected()
-			return 0
+			return
 		}
 	}
 	p.at++
 	node := p.tape.At(self)
 	node.Text, node.Dirty = p.source[start:p.at], dirty
-	return self
 }
 
 // keyFilter spares most keys the search for a duplicate.

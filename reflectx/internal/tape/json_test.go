@@ -109,3 +109,19 @@ func TestEqual(t *testing.T) {
 		}
 	}
 }
+
+func TestRoomIsMadeForWhatTheSourceHolds(t *testing.T) {
+	parsed := func(source string) *Tape {
+		tape := new(Tape)
+		tape.Reset()
+		_, fault := tape.ParseJSON(source, 10)
+		require.Nil(t, fault)
+		return tape
+	}
+	for _, items := range []int{100, 1000, 5000} {
+		even := parsed("[" + strings.Repeat(`{"name":"Ann Lee","age":31},`, items) + "{}]")
+		assert.Less(t, cap(even.nodes), even.Len()*3/2, items)
+	}
+	misleading := parsed("[" + strings.Repeat("1,", 300) + `"` + strings.Repeat("a", 1<<20) + `"]`)
+	assert.LessOrEqual(t, cap(misleading.nodes), 16*misleading.Len())
+}

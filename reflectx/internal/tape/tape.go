@@ -68,6 +68,7 @@ type member struct {
 
 // Tape is a list of nodes. Call Reset before its first use.
 type Tape struct {
+	// nodes is zero beyond its length.
 	nodes []Node
 	index map[member]Ref
 	// expected follows the member that was found last, in the object whose first

@@ -1,13 +1,14 @@
 package tape
 
 import (
-	"encoding/binary"
 	"math/bits"
 	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf16"
 	"unicode/utf8"
+
+	"github.com/warlock/warlock/reflectx/internal/mem"
 )
 
 // NotUTF8 stands in for what has no UTF-8 form, such as half a surrogate pair.
@@ -41,7 +42,11 @@ func Printable(key string) string {
 // text reads the JSON string that starts at the parser's position.
 func (p *jsonParser) text() (text string, dirty bool) {
 	source, start := p.source, p.at+1
-	end := start + plainPrefix(source[start:])
+	end := skipPlain(source, start)
+	if end < len(source) && source[end] == '"' {
+		p.at = end + 1
+		return source[start:end], false
+	}
 	var seen byte
 	for ; end < len(source) && source[end] >= ' ' && source[end] != '\\'; end++ {
 		if source[end] == '"' {
@@ -55,17 +60,17 @@ func (p *jsonParser) text() (text string, dirty bool) {
 	return text, IsDirty(text)
 }
 
-// plainPrefix skips ASCII that has no quote, backslash or control character,
+// skipPlain skips ASCII that has no quote, backslash or control character,
 // eight bytes at a time. It may stop early near the end.
-func plainPrefix(text string) (n int) {
+func skipPlain(text string, at int) int {
 	const ones, highs = 0x0101010101010101, 0x8080808080808080
-	for ; len(text) >= 8; text, n = text[8:], n+8 {
-		w := binary.LittleEndian.Uint64([]byte(text[:8]))
+	for ; at+8 <= len(text); at += 8 {
+		w := mem.Chars(text).Load64(at)
 		if stops := (w | (w - ones*' ') | ((w ^ ones*'"') - ones) | ((w ^ ones*'\\') - ones)) & highs; stops != 0 {
-			return n + bits.TrailingZeros64(stops)/8
+			return at + bits.TrailingZeros64(stops)/8
 		}
 	}
-	return n
+	return at
 }
 
 func (p *jsonParser) escapedText() string {
