@@ -161,6 +161,15 @@ func TestEveryTypeCanBeAddedToRowsThatAreThere(t *testing.T) {
 	})
 }
 
+func TestTheDefaultOfUnboundedTextIsKeptAsWritten(t *testing.T) {
+	withFamily(t, func(t *testing.T, h *history) {
+		const odd = `it's \ "قلم" 😀`
+		h.then(migrate.AddTo("parents", migrate.Column{Name: "motto", Type: migrate.Text, Default: odd}), migrate.AddTo("parents", text("later", 3)))
+		h.exec("INSERT INTO parents (name) VALUES ('Bo')")
+		assert.Equal(t, []string{odd, odd}, h.values("SELECT motto FROM parents"))
+	})
+}
+
 func TestSQLiteRebuildsAHandWrittenTableFaithfully(t *testing.T) {
 	h := &history{program: start(t, dbtest.URL(t, "sqlite"))}
 	h.then(migrate.SQL(`CREATE TABLE owners (id INTEGER PRIMARY KEY); INSERT INTO owners VALUES (1); CREATE TABLE log (n);

@@ -114,8 +114,11 @@ func (d DDL) Definition(c Column) string {
 	default:
 		value = string(d.Gen.Append(nil, c.Default))
 	}
-	// MySQL takes a default for long text only as an expression.
+	// MySQL takes a default for long text only as an expression. 8.0 stores X'' as 0x, which it cannot read back.
 	if d.Dialect == stmt.MySQL && strings.HasPrefix(d.Type(c), "LONG") {
+		if value == "X''" {
+			value = "''"
+		}
 		value = "(" + value + ")"
 	}
 	return text + " DEFAULT " + value
