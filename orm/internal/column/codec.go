@@ -58,8 +58,10 @@ type Codec struct {
 	layers   []layer
 	nullZero bool
 	nilable  bool
-	write    func(reflect.Value) (any, error)
-	read     func(dst reflect.Value, src any) error
+	// flat is set for a number, a boolean, a string or a time that is read here.
+	flat  bool
+	write func(reflect.Value) (any, error)
+	read  func(dst reflect.Value, src any) error
 }
 
 // layer is one step from a field towards its value.
@@ -123,9 +125,9 @@ func Of(t reflect.Type) (*Codec, error) {
 	case is[driver.Valuer](c.Type) && is[sql.Scanner](c.Type):
 		c.probe()
 	case kind == reflect.Struct && c.Type.ConvertibleTo(timeType):
-		c.Kind, c.write, c.read = Time, writeTime, readTime
+		c.Kind, c.write, c.read, c.flat = Time, writeTime, readTime, true
 	case scalarKind(c.Type) != 0:
-		c.Kind = scalarKind(c.Type)
+		c.Kind, c.flat = scalarKind(c.Type), true
 	case is[encoding.TextMarshaler](c.Type) && is[encoding.TextUnmarshaler](c.Type):
 		c.Kind, c.write, c.read = Text, writeText, readText
 	case kind == reflect.Slice && c.Type.Elem().Kind() == reflect.Uint8:

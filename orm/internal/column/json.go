@@ -52,7 +52,7 @@ func jsonReader(t reflect.Type) func(reflect.Value, any) error {
 	untyped := held.Kind() == reflect.Interface
 	plain := held.PkgPath() == "" && (untyped || scalarKind(held) != 0)
 
-	isWords := t == reflect.TypeFor[[]string]()
+	isWords := t == wordsType
 
 	return func(dst reflect.Value, src any) error {
 		if isWords && readWords(dst.Addr().Interface().(*[]string), AsText(src)) {

@@ -20,24 +20,42 @@ import (
 // remember runs a statement through the cache. What is kept is the rows as the
 // database holds them, under the statement's text and values: scopes and every
 // other condition are part of the key, secrets stay sealed, and each caller
-// decodes records of its own.
+// gets records of its own.
 func (db *DB) remember(ctx context.Context, s stmt.SQL, tables []string, expected int) (rows, error) {
-	identity := pack(nil, []any{db.source.Server, db.source.Database, db.source.Namespace, s.Text})
-	digest := sha256.Sum256(pack(identity, s.Args))
-	key := "orm1:" + base64.RawURLEncoding.EncodeToString(digest[:])
-
-	data, err := cache.Remember(ctx, db.config.Cache, key, db.config.CacheTTL, func(ctx context.Context) ([]byte, error) {
-		result, err := db.query(ctx, s, expected)
-		header := binary.AppendUvarint(binary.AppendUvarint(nil, uint64(result.width)), uint64(len(result.values)))
-		return pack(header, result.values), err
-	}, db.tags(tables)...)
+	version, err := db.config.Cache.Version(ctx, db.tags(tables)...)
 	if err != nil {
-		return rows{}, err
+		return db.query(ctx, s, expected)
 	}
-	if result, ok := unpack(data); ok {
+	digest := db.digest(s)
+	key := "orm1:" + base64.RawURLEncoding.EncodeToString(digest[:]) + "@" + version
+
+	// Remember alone would do, but it copies the entry.
+	data, found, err := db.config.Cache.Get(ctx, key)
+	if err != nil {
+		return db.query(ctx, s, expected)
+	}
+	if !found {
+		data, err = cache.Remember(ctx, db.config.Cache, key, db.config.CacheTTL, func(ctx context.Context) ([]byte, error) {
+			result, err := db.query(ctx, s, expected)
+			header := binary.AppendUvarint(binary.AppendUvarint(nil, uint64(result.width)), uint64(len(result.values)))
+			return pack(header, result.values), err
+		})
+		if err != nil {
+			return rows{}, err
+		}
+	}
+	if result, ok := db.recent.rows(binary.LittleEndian.Uint16(digest[:]), data); ok {
 		return result, nil
 	}
 	return db.query(ctx, s, expected)
+}
+
+func (db *DB) digest(s stmt.SQL) [sha256.Size]byte {
+	identity := make([]byte, 0, 1024)
+	for _, text := range [...]string{db.source.Server, db.source.Database, db.source.Namespace, s.Text} {
+		identity = packText(identity, text)
+	}
+	return sha256.Sum256(pack(identity, s.Args))
 }
 
 // tags leave the server out: two processes may know one server by different names.
@@ -88,15 +106,19 @@ func pack(data []byte, values []any) []byte {
 		case time.Time:
 			data = binary.AppendUvarint(append(data, packedTime), uint64(value.UnixMicro()))
 		default:
-			text := column.AsText(value)
-			data = append(binary.AppendUvarint(append(data, packedText), uint64(len(text))), text...)
+			data = packText(data, column.AsText(value))
 		}
 	}
 	return data
 }
 
-func unpack(data []byte) (result rows, ok bool) {
-	text, at := string(data), 0
+func packText(data []byte, text string) []byte {
+	return append(binary.AppendUvarint(append(data, packedText), uint64(len(text))), text...)
+}
+
+// unpack takes data also as a string, of which the texts become slices.
+func unpack(data []byte, text string) (result rows, ok bool) {
+	at := 0
 	number := func() uint64 {
 		n, size := binary.Uvarint(data[at:])
 		at, ok = at+max(size, 0), ok && size > 0
@@ -107,7 +129,7 @@ func unpack(data []byte) (result rows, ok bool) {
 	if !ok || count > uint64(len(data)) || width == 0 || count%width != 0 {
 		return rows{}, false
 	}
-	result = rows{int(width), make([]any, count)}
+	result = rows{width: int(width), values: make([]any, count)}
 	for i := range result.values {
 		if !ok || at == len(data) {
 			return rows{}, false

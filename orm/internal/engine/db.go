@@ -52,6 +52,7 @@ type DB struct {
 	writer    chan struct{}
 	observers observers
 	ids       ids
+	recent    recent
 
 	mu sync.Mutex
 	// types are the registered models. The catalog is nil while it lacks one.

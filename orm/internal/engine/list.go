@@ -107,6 +107,7 @@ func (r *reading) byCursor(cursor string, backward bool, limit int) (page Page, 
 	}
 	if page.Next, page.Prev = ahead, behind; backward {
 		page.Next, page.Prev = behind, ahead
+		result.origin = nil
 		slices.Reverse(result.values)
 		for i := range result.len() {
 			slices.Reverse(result.at(i))

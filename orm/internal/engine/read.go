@@ -94,8 +94,8 @@ func (r *reading) rows(w window) (all rows, err error) {
 		}
 		if i == 0 {
 			all = part
-		} else {
-			all.values = append(all.values, part.values...)
+		} else if part.len() > 0 {
+			all.values, all.origin = append(all.values, part.values...), nil
 		}
 		if i == len(stretches)-1 || (w.limit > 0 && all.len() == w.limit) {
 			break

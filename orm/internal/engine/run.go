@@ -17,6 +17,8 @@ import (
 type rows struct {
 	width  int
 	values []any
+	// origin, if set, is a cache entry that starts with these rows. Whoever adds or moves any must clear it.
+	origin *unpacked
 }
 
 func (r rows) len() int { return len(r.values) / max(r.width, 1) }
@@ -38,7 +40,7 @@ func (db *DB) query(ctx context.Context, s stmt.SQL, expected int) (result rows,
 		if err != nil {
 			return nil, err
 		}
-		result = rows{len(names), make([]any, 0, len(names)*min(expected, 128))}
+		result = rows{width: len(names), values: make([]any, 0, len(names)*min(expected, 128))}
 		row, into := make([]any, len(names)), make([]any, len(names))
 		for i := range into {
 			into[i] = &row[i]

@@ -196,12 +196,27 @@ func (db *DB) decode(m *model.Model, columns []*model.Column, record reflect.Val
 
 // decodeAll returns a slice of records, and each of its elements.
 func (db *DB) decodeAll(m *model.Model, columns []*model.Column, result rows) (slice reflect.Value, records []reflect.Value, err error) {
-	slice, records = reflect.MakeSlice(reflect.SliceOf(m.Type), result.len(), result.len()), make([]reflect.Value, result.len())
+	slice, records = makeRecords(m, result.len()), make([]reflect.Value, result.len())
+	var t *template
+	if result.origin != nil {
+		t = result.origin.templateOf(m, columns)
+	}
+	if t != nil {
+		reflect.Copy(slice, t.records)
+	}
 	for i := range records {
-		records[i] = slice.Index(i)
-		if err := db.decode(m, columns, records[i], result.at(i)); err != nil {
+		if records[i] = slice.Index(i); t != nil {
+			err = t.finish(db, m, records[i], result.at(i))
+		} else {
+			err = db.decode(m, columns, records[i], result.at(i))
+		}
+		if err != nil {
 			return slice, nil, err
 		}
 	}
 	return slice, records, nil
+}
+
+func makeRecords(m *model.Model, n int) reflect.Value {
+	return reflect.MakeSlice(reflect.SliceOf(m.Type), n, n)
 }

@@ -54,7 +54,8 @@ func Int(n int) SQL { return Raw(strconv.Itoa(n)) }
 
 // F puts one part in the place of each ? of format.
 func F(format string, parts ...SQL) SQL {
-	text, args := room(len(format), parts)
+	var text strings.Builder
+	args := room(&text, len(format), parts)
 	for _, part := range parts {
 		before, after, _ := strings.Cut(format, "?")
 		text.WriteString(before)
@@ -70,7 +71,8 @@ func Join(separator string, parts []SQL) SQL {
 	if len(parts) == 1 {
 		return parts[0]
 	}
-	text, args := room(len(separator)*len(parts), parts)
+	var text strings.Builder
+	args := room(&text, len(separator)*len(parts), parts)
 	for i, part := range parts {
 		if i > 0 {
 			text.WriteString(separator)
@@ -81,14 +83,13 @@ func Join(separator string, parts []SQL) SQL {
 	return SQL{text.String(), args}
 }
 
-func room(size int, parts []SQL) (*strings.Builder, []any) {
+func room(text *strings.Builder, size int, parts []SQL) []any {
 	count := 0
 	for _, part := range parts {
 		size, count = size+len(part.Text), count+len(part.Args)
 	}
-	text := new(strings.Builder)
 	text.Grow(size)
-	return text, make([]any, 0, count)
+	return make([]any, 0, count)
 }
 
 // And is met when all conditions are.
