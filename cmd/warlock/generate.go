@@ -79,6 +79,7 @@ register it in the main package. The routes need a login.`,
 		Example: "  warlock generate.module products name:localized price:int note:text:nullable\n  warlock generate.module billing --minimal",
 	}
 	cmd.Flags().BoolVarP(&options.Minimal, "minimal", "m", false, "only the module, its messages and a test")
+	cmd.Flags().StringVar(&options.Model, "model", "", "the model's `name`, which leaves NAME as it is (default: its singular)")
 	cmd.Flags().BoolVar(&options.Public, "public", false, "let anyone read; writes still need a login")
 	return t.generator(cmd, func(g *scaffold.Generator, args []string) error { return g.Module(args[0], args[1:], options) })
 }

@@ -88,6 +88,9 @@ func install(t *testing.T, sh shell, version string) {
 	app.call("POST /products", `{"name":"Pen","sku":"P1","price":0}`, 201)
 	assert.Contains(t, app.call("GET /products?name=pen", "", 200), `{"id":"1","name":"Pen","sku":"P1","price":0,"note":null,`)
 
+	sh.run("warlock new newest --framework latest")
+	assert.Contains(t, tooltest.Read(t, sh.dir, "newest/go.mod"), project.Framework+" "+version)
+
 	sh.run("warlock new shop")
 	shop := sh.in(t, "shop")
 	assert.Contains(t, tooltest.Read(t, shop.dir, "go.mod"), project.Framework+" "+version)

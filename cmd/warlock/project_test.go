@@ -48,6 +48,7 @@ func generateEverything(sh shell) {
 	sh.run("warlock generate.module product name:localized price:int note:string?")
 	assert.Contains(sh.t, sh.fail("warlock generate.module products name"), "--force")
 	sh.run("warlock gen.m lab-tests --public " + everyType)
+	sh.run("warlock gen.m staff --model team-member")
 	sh.run("warlock generate.module orders --minimal")
 	sh.run("warlock generate.model orders/order total:int --with-resource --timestamps")
 	sh.run("warlock gen.md products/review stars:int --table product_reviews")
@@ -91,7 +92,7 @@ func verify(sh shell) {
 	assert.Empty(sh.t, sh.run("gofmt -l ."))
 	sh.run("go vet ./...")
 	assert.Empty(sh.t, sh.run("warlock check"))
-	assert.Equal(sh.t, 4, strings.Count(sh.run("go test -vet=off ./..."), "ok  \t"))
+	assert.Equal(sh.t, 5, strings.Count(sh.run("go test -vet=off ./..."), "ok  \t"))
 }
 
 func checkFindsMistakes(sh shell) {

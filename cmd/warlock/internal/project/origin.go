@@ -23,8 +23,11 @@ func FindOrigin(ctx context.Context, text string) (Origin, error) {
 		_, source, _, _ := runtime.Caller(0)
 		return ownOrigin(info, source)
 	case text == "latest":
-		version, err := Go(ctx, os.TempDir(), []string{"GOWORK=off"}, "list", "-m", "-f={{.Version}}", Framework+"@latest")
-		return Origin{Version: version}, err
+		version, err := Go(ctx, os.TempDir(), []string{"GOWORK=off"}, "list", "-mod=mod", "-m", "-f={{.Version}}", Framework+"@latest")
+		if err != nil {
+			return Origin{}, fmt.Errorf("the latest version of %s was not found: %w", Framework, err)
+		}
+		return Origin{Version: version}, nil
 	case semver.IsValid(text):
 		return Origin{Version: text}, nil
 	}

@@ -3,10 +3,13 @@ package project
 import (
 	"path/filepath"
 	"runtime/debug"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"github.com/warlock/warlock/cmd/warlock/internal/tooltest"
 )
 
 func TestOrigin(t *testing.T) {
@@ -32,4 +35,24 @@ func TestOrigin(t *testing.T) {
 	}
 	_, err = FindOrigin(t.Context(), ".")
 	assert.ErrorContains(t, err, "neither a version")
+}
+
+func TestLatestIsTheNewestRelease(t *testing.T) {
+	proxy := t.TempDir()
+	t.Setenv("GOPROXY", "file:///"+strings.TrimPrefix(filepath.ToSlash(proxy), "/"))
+	for name, value := range map[string]string{"GOMODCACHE": t.TempDir(), "GONOPROXY": "none", "GOSUMDB": "off", "GOFLAGS": "-modcacherw -mod=vendor"} {
+		t.Setenv(name, value)
+	}
+	_, err := FindOrigin(t.Context(), "latest")
+	assert.ErrorContains(t, err, "the latest version of "+Framework+" was not found")
+
+	versions := []string{"v1.9.0", "v1.10.0", "v1.11.0-rc.1"}
+	folder := filepath.Join(proxy, Framework, "@v")
+	tooltest.Write(t, folder, "list", strings.Join(versions, "\n"))
+	for _, version := range versions {
+		tooltest.Write(t, folder, version+".info", `{"Version":"`+version+`"}`, version+".mod", "module "+Framework+"\n")
+	}
+	origin, err := FindOrigin(t.Context(), "latest")
+	require.NoError(t, err)
+	assert.Equal(t, Origin{Version: "v1.10.0"}, origin)
 }

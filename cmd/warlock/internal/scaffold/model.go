@@ -107,6 +107,8 @@ func (g *Generator) Model(target string, specs []string, options ModelOptions) e
 		if m.Table = options.Table; !tableForm.MatchString(m.Table) {
 			return fmt.Errorf("%q is not a table's name: use lower-case ASCII letters, digits and _", m.Table)
 		}
+	} else if err := g.checkTable(in.dir, m); err != nil {
+		return fmt.Errorf("%w: choose another name, or another table with --table", err)
 	}
 	_, missing := in.model(m.Name)
 	if err := g.createIn(in, m.Name.modelFile(), "model.go", m, nil); err != nil {
@@ -123,6 +125,22 @@ func (g *Generator) Model(target string, specs []string, options ModelOptions) e
 		return nil
 	}
 	return g.addMigration(in.dir, m.creation())
+}
+
+// checkTable refuses a table that the migration's Down would drop from under its owner.
+func (g *Generator) checkTable(dir string, m model) error {
+	if strings.HasPrefix(m.Table, "sqlite_") || strings.HasPrefix(m.Table, "warlock_") || m.Table == "auth_logins" {
+		return fmt.Errorf("the table %s is reserved", m.Table)
+	}
+	for _, other := range g.Modules() {
+		in, _ := g.readModule(other)
+		for _, owner := range in.models() {
+			if owner.table() == m.Table && (other != dir || owner.Type != m.Type()) {
+				return fmt.Errorf("the table %s belongs to %s.%s", m.Table, in.Package(), owner.Type)
+			}
+		}
+	}
+	return nil
 }
 
 func (g *Generator) createIn(m *module, file, templateName string, data any, imports map[string]string) error {

@@ -16,10 +16,14 @@ import (
 )
 
 // ModuleOptions are the flags of generate.module.
-type ModuleOptions struct{ Minimal, Public bool }
+type ModuleOptions struct {
+	Minimal, Public bool
+	// Model names the model. With it, the module's name is taken as it is.
+	Model string
+}
 
 // takenFolders mean something else to Go, to the application or to its main function.
-var takenFolders = strings.Fields("app cmd dist init internal main public storage testdata vendor warlock")
+var takenFolders = strings.Fields("app cmd dist documentation init internal main public storage testdata vendor warlock")
 
 // moduleData is what the templates of a module read.
 type moduleData struct {
@@ -38,22 +42,36 @@ func (g *Generator) Module(text string, specs []string, options ModuleOptions) e
 	switch {
 	case err != nil:
 		return err
-	case options.Minimal && (len(specs) > 0 || options.Public):
-		return errors.New("a minimal module has no model and no routes: leave out --minimal, or the fields and --public")
-	case !options.Minimal:
+	case options.Minimal && (len(specs) > 0 || options.Public || options.Model != ""):
+		return errors.New("a minimal module has no model and no routes: leave out --minimal, or the fields, --model and --public")
+	}
+	one := n.singular()
+	if options.Model != "" {
+		if one, err = parseName(options.Model); err != nil {
+			return err
+		}
+	} else if !options.Minimal {
 		n = n.plural()
 	}
 	dir := n.pkg()
+	if n.Kebab() == "uploads" && !options.Minimal {
+		return errors.New("the application serves its files at /uploads: choose another name, such as attachments")
+	}
 	if token.IsKeyword(dir) || types.Universe.Lookup(dir) != nil || slices.Contains(takenFolders, dir) || gomodule.CheckImportPath(dir) != nil {
 		return fmt.Errorf("%s cannot be the name of a module's package: choose another", dir)
 	}
 	data := moduleData{ModuleOptions: options, Title: n, Path: "/" + n.Kebab(), Account: g.findAccount()}
-	if data.model, err = newModel(dir, n.singular(), specs); err != nil {
+	if data.model, err = newModel(dir, one, specs); err != nil {
 		return err
 	}
 	data.Table, data.Shown, data.Timestamps, data.Leads = n.Snake(), true, true, true
 	if data.Account != nil && data.Account.Package == dir {
 		return fmt.Errorf("the module %s holds the project's logins: add to it with generate.controller and the like", dir)
+	}
+	if !options.Minimal {
+		if err := g.checkTable(dir, data.model); err != nil {
+			return fmt.Errorf("%w: choose another name", err)
+		}
 	}
 	if err := g.createModule(data); err != nil {
 		return err

@@ -8,8 +8,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/jinzhu/inflection"
-
 	"github.com/warlock/warlock/internal/naming"
 )
 
@@ -55,10 +53,8 @@ func (n name) Go() string {
 func capital(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
 
 func (n name) pkg() string    { return strings.Join(n, "") }
-func (n name) singular() name { return n.withLast(inflection.Singular) }
-
-// plural goes by way of the singular, or people would become peoples.
-func (n name) plural() name { return n.singular().withLast(naming.Plural) }
+func (n name) singular() name { return n.withLast(singular) }
+func (n name) plural() name   { return n.withLast(plural) }
 
 func (n name) withLast(inflect func(string) string) name {
 	changed := slices.Clone(n)

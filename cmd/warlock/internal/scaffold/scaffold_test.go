@@ -65,6 +65,29 @@ func TestNames(t *testing.T) {
 	}
 }
 
+func TestAModuleAndItsModelAreNamedInEitherNumber(t *testing.T) {
+	for _, pair := range [][2]string{
+		{"cache", "caches"}, {"match", "matches"}, {"leave", "leaves"}, {"drive", "drives"}, {"valve", "valves"}, {"shelf", "shelves"},
+		{"bookshelf", "bookshelves"}, {"knife", "knives"}, {"olive", "olives"}, {"person", "people"}, {"salesperson", "salespeople"},
+		{"child", "children"}, {"bonus", "bonuses"}, {"campus", "campuses"}, {"lens", "lenses"}, {"status", "statuses"}, {"menu", "menus"},
+		{"base", "bases"}, {"quota", "quotas"}, {"human", "humans"}, {"box", "boxes"}, {"analysis", "analyses"}, {"movie", "movies"},
+		{"news", "news"}, {"sms", "sms"}, {"media", "media"},
+	} {
+		for _, typed := range pair {
+			n := name{"my", typed}
+			assert.Equal(t, pair, [2]string{n.singular()[1], n.plural()[1]}, typed)
+		}
+	}
+
+	s := newShop(t)
+	s.must(func(g *Generator) error { return g.Module("staff", nil, ModuleOptions{Model: "team-member"}) })
+	assert.Contains(t, s.read("staff/module.go"), `rest.Mount[TeamMember](app.Router(), "/staff"`)
+	assert.Contains(t, s.read("staff/team_member.go"), `bun:"table:staff"`)
+	s.must(func(g *Generator) error { return g.Module("quota", nil, ModuleOptions{}) })
+	assert.Contains(t, s.read("quotas/quota.go"), `bun:"table:quotas"`, "bun would choose quota")
+	s.must(func(g *Generator) error { return g.Repository("quota/quotas") })
+}
+
 func TestRefusesBadInput(t *testing.T) {
 	s := newShop(t)
 	module := func(name string, fields ...string) func(*Generator) error {
@@ -85,6 +108,11 @@ func TestRefusesBadInput(t *testing.T) {
 		"created_at is added for you":                module("notes", "createdAt:time"),
 		"Module would be declared in both":           module("modules"),
 		"holds the project's logins":                 module("user"),
+		"serves its files at /uploads":               module("upload"),
+		"the table sqlite_stats is reserved":         module("sqlite-stats"),
+		"the table warlock_seeds is reserved":        module("warlock-seeds"),
+		"the table users belongs to users.User":      func(g *Generator) error { return g.Model("products/user", nil, ModelOptions{}) },
+		"documentation cannot be the name":           func(g *Generator) error { return g.Module("documentation", nil, ModuleOptions{Minimal: true}) },
 		"func cannot be the name":                    func(g *Generator) error { return g.Module("func", nil, ModuleOptions{Minimal: true}) },
 		"con cannot be the name":                     func(g *Generator) error { return g.Module("con", nil, ModuleOptions{Minimal: true}) },
 		"write MODULE/NAME":                          func(g *Generator) error { return g.Service("place-order", nil) },
