@@ -51,8 +51,9 @@ func (d dice) application(depth int) string {
 
 func TestDirectFieldsBindAsTheOthersDo(t *testing.T) {
 	quick, plain := validate.New(nil), validate.New(nil)
+	fields := good((*schema.Set)(plain).Of(reflect.TypeFor[application]())).Object.Fields
 	var direct []string
-	for _, f := range good((*schema.Set)(plain).Of(reflect.TypeFor[application]())).Object.Fields {
+	for _, f := range fields {
 		if f.Direct {
 			direct, f.Direct = append(direct, f.Name), false
 		}
@@ -66,6 +67,9 @@ func TestDirectFieldsBindAsTheOthersDo(t *testing.T) {
 			ctx = context.WithValue(ctx, adminKey{}, true)
 		}
 		in := good(bind.ReadJSON([]byte(body), bind.Limit(bind.Limits{Errors: 1 + d.IntN(8)})))
+		if d.IntN(4) == 0 {
+			in.Keep(fields[d.IntN(len(fields))].Field)
+		}
 		var got, want application
 		wantErr := in.Bind(validate.WithValidator(ctx, plain), &want, mode)
 		wantSent := in.Sent()
