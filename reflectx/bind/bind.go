@@ -50,7 +50,7 @@ func JSON(ctx context.Context, data []byte, dst any, options ...Option) error {
 // Values binds values into what dst points to, in mode [Create]. They stand for
 // both a form and a query.
 func Values(ctx context.Context, values url.Values, dst any, options ...Option) error {
-	in := newInput(options)
+	in := newInput(options, 0)
 	defer in.Release()
 	form := in.newForm()
 	for _, key := range slices.Sorted(maps.Keys(values)) {

@@ -229,7 +229,7 @@ func (b *binder) misfit(rule string) bool {
 // their strings, which saves an allocation for each; a large one would be kept
 // alive by the least of them.
 func (b *binder) keep(text string) string {
-	if b.in.size > 4<<10 && len(text) < b.in.size/2 {
+	if b.in.size > largeSize && len(text) < b.in.size/2 {
 		return strings.Clone(text)
 	}
 	return text

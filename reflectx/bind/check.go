@@ -89,7 +89,7 @@ func (c *checker) preset(o *schema.Object, f *schema.Field, option string, text 
 	if text == nil {
 		return
 	}
-	in := newInput(nil)
+	in := newInput(nil, 0)
 	defer in.Release()
 	b := in.start(context.Background(), c.set)
 	b.run.Rehearsal, b.field = true, f

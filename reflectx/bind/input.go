@@ -7,6 +7,7 @@ import (
 	"reflect"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"github.com/warlock/warlock/reflectx"
 	"github.com/warlock/warlock/reflectx/internal/schema"
@@ -38,8 +39,21 @@ var inputs = sync.Pool{New: func() any {
 	return in
 }}
 
-func newInput(options []Option) *Input {
-	in := inputs.Get().(*Input)
+// largeSize is the size past which an input counts as large.
+const largeSize = 4 << 10
+
+// roomy keeps one released input for the next large body. The pool would hand
+// that body any input, and lose the grown ones to the collector.
+var roomy atomic.Pointer[Input]
+
+// newInput takes the size of the body, where that is known.
+func newInput(options []Option, size int64) (in *Input) {
+	if size > largeSize {
+		in = roomy.Swap(nil)
+	}
+	if in == nil {
+		in = inputs.Get().(*Input)
+	}
 	for _, option := range options {
 		option(&in.settings)
 	}
@@ -50,14 +64,14 @@ func newInput(options []Option) *Input {
 // Read reads and parses the body of r. The query, the headers and the path are
 // left until a type asks for them.
 func Read(r *http.Request, options ...Option) (*Input, error) {
-	in := newInput(options)
+	in := newInput(options, r.ContentLength)
 	in.request = r
 	return in.unless(in.readBody(r))
 }
 
 // ReadJSON parses a JSON document as [Read] would. Empty data is no body.
 func ReadJSON(data []byte, options ...Option) (*Input, error) {
-	in := newInput(options)
+	in := newInput(options, int64(len(data)))
 	if int64(len(data)) > in.limits.Body {
 		return in.unless(tooLarge("input.body_too_large", in.limits.Body))
 	}
@@ -126,8 +140,15 @@ func (in *Input) Release() {
 		in.buffer = nil
 	}
 	in.settings, in.request, in.uploads, in.sent = settings{}, nil, nil, in.sent[:0]
+	large := in.size > largeSize
 	in.body, in.query, in.size, in.kept = 0, 0, 0, in.kept[:0]
-	inputs.Put(in)
+	if large {
+		// It may be kept for long, so it must hold nothing of a client's.
+		clear(in.buffer[:cap(in.buffer)])
+	}
+	if !large || !roomy.CompareAndSwap(nil, in) {
+		inputs.Put(in)
+	}
 }
 
 func (in *Input) newForm() tape.Form { return in.tape.NewForm(in.limits.Keys, in.limits.Depth) }

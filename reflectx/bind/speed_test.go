@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -57,6 +58,17 @@ func TestAPostOfEightFieldsAllocatesOnlyWhatItKeeps(t *testing.T) {
 	}
 	assert.LessOrEqual(t, least, 3.0, "the body's text, the note's pointer and the list")
 	assert.Equal(t, []string{"new", "emea", "priority"}, dst.Tags)
+}
+
+func TestLargeBodiesReuseTheirRoomAcrossCollections(t *testing.T) {
+	body := []byte("[" + strings.Repeat(signupBody+",", 499) + signupBody + "]")
+	allocations := testing.AllocsPerRun(5, func() {
+		// Two collections empty every pool.
+		runtime.GC()
+		runtime.GC()
+		good(bind.ReadJSON(body)).Release()
+	})
+	assert.LessOrEqual(t, allocations, 3.0, "the body's text, and what collecting takes")
 }
 
 func BenchmarkPost(b *testing.B) {
