@@ -60,7 +60,7 @@ func repeatable(t testing.TB, path, body string) func() {
 }
 
 func TestAllocations(t *testing.T) {
-	pipeline, post := 3.0, 30.0
+	pipeline, post := 2.0, 30.0
 	if info, _ := debug.ReadBuildInfo(); slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
 		// The race detector makes pools drop a quarter of what they are given.
 		pipeline, post = 8, 60
