@@ -8,6 +8,8 @@ import (
 	"github.com/warlock/warlock/http/internal/pattern"
 	"github.com/warlock/warlock/internal/endpoint"
 	"github.com/warlock/warlock/reflectx/bind"
+
+	"github.com/warlock/warlock/internal/ambient"
 )
 
 // compile applies a declaration's groups, middleware and options to a new route.
@@ -56,9 +58,20 @@ func (b *builder) compile(d declaration, path string) *Route {
 	if err := d.handler.fits(true); err != nil {
 		b.fail(route, err)
 	} else {
+		if len(route.chain) > 1 {
+			route.chain = append(route.chain, confirmUser)
+		}
 		route.chain = append(route.chain, d.handler.prepare(route), sendNone)
 	}
 	return route
+}
+
+// confirmUser keeps middleware that follows the last guard from moving a user into another tenant.
+func confirmUser(c *Context) error {
+	if user := ambient.From(c.ctx).User; user != nil && user.Confirm != nil {
+		return user.Confirm(c.ctx)
+	}
+	return nil
 }
 
 // sendNone ends every chain. It is reached only when the handler did not answer.

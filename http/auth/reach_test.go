@@ -67,3 +67,18 @@ func TestAGuardHeedsATenantThatWasSetAfterAnEarlierGuard(t *testing.T) {
 		})
 	}
 }
+
+func TestATenantThatIsSetAfterTheLastGuardMustBeTheUsers(t *testing.T) {
+	t.Parallel()
+	for _, options := range [][]auth.Option{nil, {auth.Tenant("clinic")}} {
+		s := serve(t, wtest.Config{}, warlock.Auth[Patient]("/auth", options...),
+			warlock.CRUD[Chart]("/charts", rest.Use(rest.All, auth.Required(), inClinic)))
+		wtest.Create(t, s.Server, &Patient{Clinic: "south", Email: new("ann@example.com"), Password: new(password)})
+		wtest.Create(t, s.Server, &Chart{Clinic: "north"})
+		s.Keep("token", s.login("ann@example.com").access)
+		s.Run(t, []wtest.Case{
+			{Request: "GET /charts", Header: atClinic("north"), Status: 401, WantHeader: map[string]string{"WWW-Authenticate": "Bearer"}},
+			{Request: "GET /charts", Header: atClinic("south"), Want: `{"pagination":{"total":0}}`},
+		})
+	}
+}

@@ -120,7 +120,12 @@ func authenticate(ctx context.Context, signed string) (context.Context, error) {
 		return nil, err
 	}
 	ctx = m.as(ctx, user)
-	return context.WithValue(ctx, sessionKey{}, &session{ambient.From(ctx).User, m, claims.Login, signed, ambient.From(ctx).Scopes}), nil
+	values := ambient.From(ctx)
+	current := &session{values.User, m, claims.Login, signed, values.Scopes}
+	if len(m.scopes) > 0 {
+		values.User.Confirm = current.checkScopes
+	}
+	return context.WithValue(ctx, sessionKey{}, current), nil
 }
 
 // Recheck fails once the login by which ctx was authenticated has ended, or its user

@@ -42,6 +42,8 @@ type User struct {
 	Record any
 	// Tenants names the scopes that the context has only through this user.
 	Tenants []string
+	// Confirm, unless nil, fails in a context whose scopes have moved away from the user.
+	Confirm func(context.Context) error
 }
 
 // Scope is the value that rows of a named scope must hold.

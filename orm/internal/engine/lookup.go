@@ -83,7 +83,7 @@ func (l *lookup) addColumn(name string, field *reflectx.Field) error {
 		c, err = l.model.Comparable(c)
 	}
 	if err == nil && !c.Kind.Ordered() {
-		err = fmt.Errorf("%s.%s holds JSON, which cannot be looked up", l.model.Table, c.Name)
+		err = fmt.Errorf("%s.%s holds JSON, which cannot be looked up: for a localized name, put the rule on a save:\"slug=…\" field", l.model.Table, c.Name)
 	}
 	l.columns = append(l.columns, c)
 	return err
