@@ -80,7 +80,7 @@ func (b *binder) take(s *schema.Value, dst reflect.Value, n tape.Ref, old past) 
 	switch {
 	case s.Required && (null || isBlank(node)) && (!null || s.Nilable || old.mode == Patch):
 		b.run.Fail("required", "", nil)
-	case old.shown > 0 && b.tape.Equal(n, old.shown):
+	case old.shown > 0 && (b.tape.Equal(n, old.shown) || b.sameInstant(s, dst, n)):
 		return schema.Unchanged
 	case null && s.Nilable:
 		dst.SetZero()

@@ -7,6 +7,7 @@ import (
 
 	"github.com/warlock/warlock/internal/ambient"
 	"github.com/warlock/warlock/internal/scalar"
+	"github.com/warlock/warlock/reflectx/internal/schema"
 	"github.com/warlock/warlock/reflectx/internal/tape"
 	"github.com/warlock/warlock/tags"
 )
@@ -22,6 +23,22 @@ func (b *binder) time(dst reflect.Value, n tape.Ref) bool {
 		dst.Set(reflect.ValueOf(t).Convert(dst.Type()))
 	}
 	return true
+}
+
+// sameInstant reports whether a node spells the time that dst holds, whole or to the millisecond that is shown.
+func (b *binder) sameInstant(s *schema.Value, dst reflect.Value, n tape.Ref) bool {
+	if s.Inner().Kind != schema.Time {
+		return false
+	}
+	for s.Kind == schema.Pointer && !dst.IsNil() {
+		s, dst = s.Elem, dst.Elem()
+	}
+	if s.Kind != schema.Time {
+		return false
+	}
+	held, _ := reflect.TypeAssert[time.Time](dst.Convert(reflect.TypeFor[time.Time]()))
+	sent, err := b.instant(n)
+	return err == nil && (sent.Equal(held) || sent.Equal(held.Truncate(time.Millisecond)))
 }
 
 // instant reads ISO text, a date envelope, or the one form in which the field is shown.
