@@ -133,3 +133,18 @@ func TestComputedColumns(t *testing.T) {
 		assert.EqualError(t, repo.Create(ctx, &Article{Body: "!"}), "no words")
 	})
 }
+
+func TestADigestIsFoundAsItsSourceWasTyped(t *testing.T) {
+	type Citizen struct {
+		ID     int64  `bun:",pk,autoincrement"`
+		Number string `in:",trim,upper" save:"encrypt"`
+		Digest string `save:"hmac=Number" filter:"number:=,numbers:in,other:!="`
+	}
+	dbtest.Each(t, []any{Citizen{}}, func(t *testing.T, db *orm.DB) {
+		create(t, t.Context(), db, Citizen{Number: "AB1"}, Citizen{Number: "seeded"}, Citizen{Number: "C"})
+		count := func(key, value string) int {
+			return must(orm.NewRepo[Citizen](db).Count(t.Context(), orm.Query{Filter: orm.Filter{key: value}}))
+		}
+		assert.Equal(t, []int{1, 1, 2, 2}, []int{count("number", " ab1 "), count("number", "seeded"), count("numbers", "ab1,c"), count("other", "ab1")})
+	})
+}

@@ -2,6 +2,7 @@ package tags
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/warlock/warlock/internal/suggest"
 )
@@ -31,6 +32,20 @@ type In struct {
 	// For names a method.
 	For                string
 	Trim, Lower, Upper bool
+}
+
+// Clean applies trim, lower and upper.
+func (in *In) Clean(text string) string {
+	if in.Trim {
+		text = strings.TrimSpace(text)
+	}
+	switch {
+	case in.Lower:
+		return strings.ToLower(text)
+	case in.Upper:
+		return strings.ToUpper(text)
+	}
+	return text
 }
 
 func (p *parser) in(text string) *In {

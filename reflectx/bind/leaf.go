@@ -100,17 +100,7 @@ func (b *binder) clean(text string) string {
 	if b.field == nil || b.field.Tags.In == nil {
 		return text
 	}
-	in := b.field.Tags.In
-	if in.Trim {
-		text = strings.TrimSpace(text)
-	}
-	switch {
-	case in.Lower:
-		return strings.ToLower(text)
-	case in.Upper:
-		return strings.ToUpper(text)
-	}
-	return text
+	return b.field.Tags.In.Clean(text)
 }
 
 // base64Spellings undoes the URL alphabet, and a plus that a form has decoded.

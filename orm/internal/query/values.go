@@ -24,14 +24,14 @@ func (b *Builder) values(c *model.Column, how tags.Condition, value any) (stmt.S
 		if err != nil {
 			return stmt.SQL{}, err
 		}
-		return b.compare(c, how, []any{single})
+		return b.compare(c, how, withCleaned(c, []any{single}))
 	}
 	items := split(value, !isText)
 	if how.Operator == tags.InList || how.Operator == tags.NotInList {
 		if items = slices.DeleteFunc(items, isBlank); len(items) > maxValues {
 			return stmt.SQL{}, fault.TooMany(maxValues)
 		}
-		return b.compare(c, how, items)
+		return b.compare(c, how, withCleaned(c, items))
 	}
 	if len(items) != 2 || (isBlank(items[0]) && isBlank(items[1])) {
 		return stmt.SQL{}, fault.NeedsTwo
@@ -49,6 +49,20 @@ func (b *Builder) values(c *model.Column, how tags.Condition, value any) (stmt.S
 		return not(condition), err
 	}
 	return condition, err
+}
+
+// withCleaned adds to the values for a digest what its source's in tag would have made
+// of them. A digest has no like, by which a record could be found as it was typed.
+func withCleaned(c *model.Column, values []any) []any {
+	if c.Save.HMAC == "" || c.Source.Tags.In == nil {
+		return values
+	}
+	for _, value := range values {
+		if text, err := textValue(value); err == nil && c.Source.Tags.In.Clean(text) != text {
+			values = append(values, c.Source.Tags.In.Clean(text))
+		}
+	}
+	return values
 }
 
 // split reads a list, or comma-separated text. The items of a list of text may hold commas.
