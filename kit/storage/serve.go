@@ -108,8 +108,9 @@ func (d *Disk) send(w http.ResponseWriter, r *http.Request, name string, permitt
 		r = r.Clone(r.Context())
 		r.Header.Del("Range")
 	}
-	http.ServeContent(paced(w, r), r, "", file.Modified, content)
-	return nil
+	out := &refusalWriter{ResponseWriter: paced(w, r)}
+	http.ServeContent(out, r, "", file.Modified, content)
+	return out.err
 }
 
 // isInert reports whether a browser shows this type without running any of it

@@ -99,7 +99,9 @@ func TestRangesAndConditions(t *testing.T) {
 		}
 		assert.Regexp(t, `(?s)\r\n01\r\n.*\r\n67\r\n`, get(t, url, "Range", "bytes=0-1,6-7").body)
 		assert.Equal(t, "0123456789", get(t, url, "Range", "bytes=0-0"+strings.Repeat(",1-1", 8)).body)
-		assert.Equal(t, http.StatusRequestedRangeNotSatisfiable, get(t, url, "Range", "bytes=10-").status)
+		beyond, changed := get(t, url, "Range", "bytes=10-"), get(t, url, "If-Match", `"other"`)
+		assert.Equal(t, []any{416, "bytes */10", 412, ""}, []any{beyond.status, beyond.header.Get("Content-Range"), changed.status, changed.header.Get("ETag")})
+		assert.Contains(t, beyond.body, "http.badRange")
 		assert.Equal(t, http.StatusNotModified, get(t, url, "If-None-Match", head.header.Get("ETag")).status)
 
 		s.put("a.txt", "abcdefghij", storage.Public())
