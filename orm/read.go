@@ -14,6 +14,12 @@ func (r *Repo[T]) Find(ctx context.Context, id any, include ...string) (*T, erro
 	return pointerTo[T](r.view.Find(ctx, id, include))
 }
 
+// Lock is [Repo.Find] that holds the row until the context's transaction ends, and fails
+// outside one. Other transactions that lock, update or delete the row wait; readers do not.
+func (r *Repo[T]) Lock(ctx context.Context, id any) (*T, error) {
+	return pointerTo[T](r.view.Lock(ctx, id))
+}
+
 // FindBy returns the first record that meets where, or [ErrNotFound].
 func (r *Repo[T]) FindBy(ctx context.Context, where Where) (*T, error) {
 	if len(where) == 0 {

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"reflect"
 
@@ -46,7 +47,31 @@ func (v View) Update(ctx context.Context, id any, change func(reflect.Value) err
 	return c.updateFirst(conditions, change)
 }
 
-func (c *call) updateFirst(conditions []stmt.SQL, change func(reflect.Value) error) (record reflect.Value, err error) {
+// Lock reads a row, and holds it until the context's transaction ends.
+func (v View) Lock(ctx context.Context, id any) (reflect.Value, error) {
+	c, err := v.begin(ctx)
+	if err != nil {
+		return reflect.Value{}, err
+	}
+	if v.DB.transaction(ctx) == nil {
+		return reflect.Value{}, errors.New("orm: Lock needs a transaction to hold the lock: call it inside db.Tx, with the context that it gives")
+	}
+	conditions, err := c.byID(id)
+	if err != nil {
+		return reflect.Value{}, err
+	}
+	return c.lockFirst(conditions, func(row []any) (reflect.Value, error) {
+		record := reflect.New(c.Type).Elem()
+		return record, c.DB.decode(c.model, c.model.Columns, record, row)
+	})
+}
+
+func (c *call) updateFirst(conditions []stmt.SQL, change func(reflect.Value) error) (reflect.Value, error) {
+	return c.lockFirst(conditions, func(row []any) (reflect.Value, error) { return c.save(row, change) })
+}
+
+// lockFirst has use make a record of the first matching row, while that is locked.
+func (c *call) lockFirst(conditions []stmt.SQL, use func(row []any) (reflect.Value, error)) (record reflect.Value, err error) {
 	list, err := c.includes(nil)
 	if err != nil {
 		return record, err
@@ -60,7 +85,7 @@ func (c *call) updateFirst(conditions []stmt.SQL, change func(reflect.Value) err
 		if result.len() == 0 {
 			return fault.NotFound
 		}
-		if record, err = c.save(result.at(0), change); err != nil {
+		if record, err = use(result.at(0)); err != nil {
 			return err
 		}
 		return c.complete(c.Ctx, c.model, list, []reflect.Value{record}, nil)
