@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 	"github.com/uptrace/bun"
 
 	"github.com/warlock/warlock"
@@ -196,6 +197,24 @@ func TestRulesSeeTheParentOfThePath(t *testing.T) {
 		{Request: "PUT /authors/1/comments/1", Body: another, Errors: []string{"quote_id"}},
 		{Request: "PUT /authors/1/comments/1", Body: `{"quote_id":3}`, Want: `{"comment":{"author_id":1,"quote_id":3}}`},
 	})
+}
+
+func TestAScopeExcusesOnlyItsOwnParameter(t *testing.T) {
+	type Visit struct {
+		ID     int64 `bun:",pk,autoincrement" res:"id"`
+		Clinic int64 `scope:"clinic"`
+	}
+	build := func(path string) error {
+		db, err := orm.Open("sqlite::memory:")
+		require.NoError(t, err)
+		t.Cleanup(func() { assert.NoError(t, db.Stop(context.Background())) })
+		r := whttp.NewRouter(whttp.Config{})
+		require.NoError(t, rest.Mount[Visit](r, path, db, rest.Public(rest.All)))
+		return r.Build()
+	}
+	assert.NoError(t, build("/:clinic/visits"))
+	assert.NoError(t, build("/:clinic_id/visits"))
+	assert.ErrorContains(t, build("/rooms/:room/visits"), ":room narrows nothing")
 }
 
 func TestMistakesStopStartUp(t *testing.T) {

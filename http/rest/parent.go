@@ -78,16 +78,18 @@ func (m *mounted[T]) findParents() error {
 	return errors.Join(mistakes...)
 }
 
-// checkParams refuses a nested path that would serve every parent's rows. A
-// scoped model is let through, since middleware may turn the parameter into its scope.
+// checkParams refuses a nested path that would serve every parent's rows. A parameter
+// that is named after a scope of the model is let through, since middleware may set that from it.
 func (m *mounted[T]) checkParams(_ context.Context, route *whttp.Route) error {
 	for _, pair := range m.parentColumns {
 		if !slices.Contains(route.Params, pair[0]) {
 			return fmt.Errorf("rest.Parent: the path has no parameter :%s", pair[0])
 		}
 	}
-	scoped := slices.ContainsFunc(m.plan.Fields, func(f *reflectx.Field) bool { return f.Tags.Scope != "" })
 	for _, param := range route.Params {
+		scoped := slices.ContainsFunc(m.plan.Fields, func(f *reflectx.Field) bool {
+			return f.Tags.Scope != "" && (param == f.Tags.Scope || naming.Snake(param) == f.Tags.Scope+"_id")
+		})
 		if param != "id" && !scoped && !slices.ContainsFunc(m.parentColumns, func(pair [2]string) bool { return pair[0] == param }) {
 			return fmt.Errorf(`:%s narrows nothing: add rest.Parent(%q, "column"), or rest.Parent(%q, "") if that is meant`, param, param, param)
 		}

@@ -18,12 +18,16 @@ type deletedCount struct {
 	Deleted int `json:"deleted"`
 }
 
-func (m *mounted[T]) create(c *whttp.Context) error {
-	k, err := m.begin(c, Create)
-	if err != nil {
-		return err
+// beginWithBody reads the whole body before any transaction, so that a slow sender holds no lock.
+func (m *mounted[T]) beginWithBody(c *whttp.Context, action Action) (k call[T], body jsonapi.Input, err error) {
+	if k, err = m.begin(c, action); err == nil {
+		body, err = jsonapi.Read[T](c)
 	}
-	body, err := jsonapi.Read[T](c)
+	return k, body, err
+}
+
+func (m *mounted[T]) create(c *whttp.Context) error {
+	k, body, err := m.beginWithBody(c, Create)
 	if err != nil {
 		return err
 	}
@@ -57,13 +61,8 @@ func (m *mounted[T]) create(c *whttp.Context) error {
 func (m *mounted[T]) put(c *whttp.Context) error   { return m.update(c, Put, bind.Replace) }
 func (m *mounted[T]) patch(c *whttp.Context) error { return m.update(c, Patch, bind.Patch) }
 
-// update reads the whole body first, so that a slow sender holds no lock.
 func (m *mounted[T]) update(c *whttp.Context, action Action, mode bind.Mode) error {
-	k, err := m.begin(c, action)
-	if err != nil {
-		return err
-	}
-	body, err := jsonapi.Read[T](c)
+	k, body, err := m.beginWithBody(c, action)
 	if err != nil {
 		return err
 	}
@@ -108,11 +107,7 @@ func (m *mounted[T]) deleteOne(c *whttp.Context) error {
 }
 
 func (m *mounted[T]) deleteMany(c *whttp.Context) error {
-	k, err := m.begin(c, DeleteMany)
-	if err != nil {
-		return err
-	}
-	body, err := jsonapi.Read[T](c)
+	k, body, err := m.beginWithBody(c, DeleteMany)
 	if err != nil {
 		return err
 	}
