@@ -117,3 +117,23 @@ func TestDiffNeedsTheDatabaseForSQLThatSQLiteCannotRun(t *testing.T) {
 	assert.Contains(t, p.fails("migrate"), "column books.title")
 	assert.Contains(t, p.run("migrate.diff shop --live"), `migrate.Column{Name: "title", Type: migrate.Text, Length: 20}`)
 }
+
+func TestAUniqueIndexThatAScopeHasOutgrownIsPointedOut(t *testing.T) {
+	type Voucher struct {
+		ID     int64  `bun:",pk,autoincrement"`
+		Shop   int64  `scope:"shop"`
+		Code   string `validate:"required,max=9,unique_in=vouchers"`
+		Serial string `bun:",unique" validate:"required,max=9,unique_in=vouchers"`
+	}
+	steps := []migrate.Migration{up("1", migrate.CreateTable("vouchers", id, migrate.Column{Name: "shop", Type: migrate.Int64}, text("code", 9), text("serial", 9),
+		migrate.Index{Columns: columns("code"), Unique: true}, migrate.Index{Columns: columns("serial"), Unique: true}))}
+	module := migrate.Module{Name: "shop", Models: []any{Voucher{}}, Migrations: steps}
+	printed := offline(t, module).run("migrate.diff shop")
+	assert.Contains(t, printed, `// migrate.DropIndex("vouchers", "vouchers_code_key")`)
+	assert.Equal(t, 1, strings.Count(printed, "refuses rows"), printed)
+	dbtest.EachURL(t, func(t *testing.T, url string) {
+		logged := start(t, url, module).up().log.String()
+		assert.Contains(t, logged, "vouchers_code_key refuses rows that the model allows")
+		assert.Equal(t, 1, strings.Count(logged, "refuses rows"), logged)
+	})
+}

@@ -139,6 +139,8 @@ func (src *source) remark(t, live *schema.Table) {
 		misfit := alter.Misfit(*c, existing)
 		switch {
 		case misfit != "" || slices.Contains(t.Key, c.Name):
+		case c.Encrypted && c.Declared == "" && existing.Size > 0:
+			misfit = fmt.Sprintf("holds %d characters, but its field is encrypted, which takes more; rows that are there must be encrypted too", existing.Size)
 		case c.Kind == column.Text && c.Size == 0 && c.Declared == "" && existing.Size > 0:
 			misfit = fmt.Sprintf("holds %d characters, but its field takes any number", existing.Size)
 		case existing.Nullable && !c.Nullable:
@@ -147,6 +149,9 @@ func (src *source) remark(t, live *schema.Table) {
 		if misfit != "" {
 			src.note("The column "+name+" "+misfit+". To change it:", fmt.Sprintf("ChangeColumn(%q, %s)", t.Name, columnSource(t, *c)))
 		}
+	}
+	for _, name := range outgrown(t, live) {
+		src.note("The unique index "+name+" refuses rows that the model allows. If it is to go:", fmt.Sprintf("DropIndex(%q, %q)", t.Name, name))
 	}
 }
 

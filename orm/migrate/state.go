@@ -160,6 +160,9 @@ func (s *state) warnings() (all []string) {
 				}
 			}
 		}
+		for _, name := range outgrown(t, live) {
+			all = append(all, fmt.Sprintf("the unique index %s.%s refuses rows that the model allows", t.Name, name))
+		}
 		for _, change := range s.lacking([]*schema.Table{t}) {
 			if slices.ContainsFunc(t.Indexes, func(i schema.Index) bool { return i.Unique && i.Name == change.Name }) {
 				all = append(all, fmt.Sprintf("the unique %s is missing, so duplicates can be stored", change))

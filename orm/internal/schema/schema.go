@@ -30,6 +30,8 @@ type Column struct {
 	Size int
 	// Verbatim marks JSON that must keep its spelling.
 	Verbatim bool
+	// Encrypted marks the column of a field with save:"encrypt".
+	Encrypted bool
 	// Declared is a type in SQL, which takes the place of the kind's.
 	Declared       string
 	Nullable, Auto bool
@@ -99,7 +101,7 @@ const bytesKeySize = 255
 func fromColumn(c *model.Column) Column {
 	made := Column{
 		Name: c.Name, Kind: c.StoredKind(), Size: c.Length, Verbatim: c.Raw(), Declared: c.Declared,
-		Nullable: c.Nullable && !c.Key, Auto: c.Auto, DefaultSQL: c.Default,
+		Nullable: c.Nullable && !c.Key, Auto: c.Auto, DefaultSQL: c.Default, Encrypted: c.Save.Encrypt,
 	}
 	// MySQL wants both ends of a foreign key to have one type.
 	if key := c.References; key != nil && c.Declared == "" && c.Kind == column.Int {
