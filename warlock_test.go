@@ -13,6 +13,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"github.com/uptrace/bun"
 
 	"github.com/warlock/warlock"
 	whttp "github.com/warlock/warlock/http"
@@ -20,8 +21,10 @@ import (
 	"github.com/warlock/warlock/kit/broker"
 	"github.com/warlock/warlock/kit/command"
 	"github.com/warlock/warlock/kit/config"
+	"github.com/warlock/warlock/kit/crypt"
 	"github.com/warlock/warlock/kit/errs"
 	"github.com/warlock/warlock/orm"
+	"github.com/warlock/warlock/orm/migrate"
 	"github.com/warlock/warlock/reflectx/resolve"
 	wtest "github.com/warlock/warlock/testing"
 )
@@ -254,4 +257,35 @@ func TestBrokerOptionsReachTheAppsBroker(t *testing.T) {
 	}})
 	require.NotNil(t, served)
 	assert.Same(t, served, configured)
+}
+
+func TestAMigrationEncryptsRowsWithTheAppsKeys(t *testing.T) {
+	t.Parallel()
+	type Patient struct {
+		ID         int64  `bun:",pk,autoincrement" res:"id"`
+		Name       string `res:"name" filter:"search:like"`
+		Number     string `res:"number" save:"encrypt"`
+		NumberHash string `save:"hmac=Number" filter:"search:="`
+	}
+	text := func(name string) migrate.Column { return migrate.Column{Name: name, Type: migrate.Text} }
+	patients := warlock.CRUD[Patient]("/patients")
+	patients.Migrations = []migrate.Migration{{Name: "1", Up: []migrate.Step{
+		migrate.CreateTable("patients", migrate.Column{Name: "id", Type: migrate.Int64, Key: true, Auto: true}, text("name"), text("number"), text("number_hash")),
+		migrate.Func(func(ctx context.Context, db bun.IDB) error {
+			sealed, err := crypt.From(ctx).Encrypt("AB1")
+			if err != nil {
+				return err
+			}
+			digest, err := crypt.From(ctx).HMAC("AB1")
+			if err == nil {
+				_, err = db.ExecContext(ctx, "INSERT INTO patients (number, number_hash) VALUES (?, ?)", sealed, digest)
+			}
+			return err
+		}),
+	}}}
+	srv := wtest.New(t, patients)
+	srv.Do(t, wtest.Case{Request: "GET /patients?search=AB1", Want: `{"patients":[{"number":"AB1"}]}`})
+	document := srv.Do(t, wtest.Case{Request: "GET /openapi.json"})
+	assert.Contains(t, string(document.Body), "`name` contains this, in any case; or `number` is this.")
+	assert.NotContains(t, string(document.Body), "number_hash")
 }

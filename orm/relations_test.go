@@ -217,7 +217,7 @@ func TestDescribe(t *testing.T) {
 	}
 	assert.Equal(t, []any{"products", 15, 100, "Name"}, []any{d.Table, d.Limit, d.MaxLimit, d.Sorts[0].Name})
 	assert.Equal(t, []any{reflect.TypeFor[int64](), true}, []any{filters["ids"].Type, filters["ids"].List})
-	assert.Equal(t, []any{reflect.TypeFor[string](), 2}, []any{filters["search"].Type, len(filters["search"].Fields)})
+	assert.Equal(t, []any{reflect.TypeFor[string](), 2}, []any{filters["search"].Type, len(filters["search"].Terms)})
 	assert.Equal(t, reflect.TypeFor[bool](), filters["bare"].Type)
 	assert.Equal(t, []any{"CategoryID", true, false}, []any{d.Relations[0].ForeignKey.Name, d.Relations[0].Includable, d.Relations[0].Many})
 	assert.Nil(t, must(catalog.Of(db).Describe(d.Relations[0].Model)).Relations[1].ForeignKey)

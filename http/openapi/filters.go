@@ -7,7 +7,6 @@ import (
 	"github.com/warlock/warlock/http/openapi/internal/schema"
 	"github.com/warlock/warlock/http/openapi/internal/tree"
 	"github.com/warlock/warlock/internal/catalog"
-	"github.com/warlock/warlock/reflectx"
 	"github.com/warlock/warlock/tags"
 )
 
@@ -21,8 +20,8 @@ func (w *writer) filters(model catalog.Model) (list []*tree.Object) {
 			continue
 		}
 		for _, f := range w.model(r.Model).Filters {
-			f.Fields = slices.DeleteFunc(f.Fields, func(field *reflectx.Field) bool { return !shownUnder(onlyOf(r.Field), field) })
-			if len(f.Fields) > 0 && f.Operator != tags.With && f.Operator != tags.SimilarTo {
+			f.Terms = slices.DeleteFunc(f.Terms, func(t catalog.Term) bool { return !shownUnder(onlyOf(r.Field), t.Field) })
+			if len(f.Terms) > 0 && f.Operator != tags.With && f.Operator != tags.SimilarTo {
 				list = append(list, w.filter(f, r.Field.Tags.Name+"."))
 			}
 		}
@@ -31,7 +30,7 @@ func (w *writer) filters(model catalog.Model) (list []*tree.Object) {
 }
 
 func (w *writer) filter(f catalog.Filter, prefix string) *tree.Object {
-	value, res := w.schemas.Value(f.Type), f.Fields[0].Tags.Res
+	value, res := w.schemas.Value(f.Type), f.Terms[0].Field.Tags.Res
 	switch {
 	case f.Days:
 		value = schema.Text("date")
@@ -47,7 +46,7 @@ func (w *writer) filter(f catalog.Filter, prefix string) *tree.Object {
 	value.SetIf(length > 0, "minItems", length).SetIf(length > 0, "maxItems", length)
 
 	p := parameter("query", prefix+f.Key, value, meaning(f, prefix))
-	if !slices.ContainsFunc(f.Fields, func(field *reflectx.Field) bool { return field.Tags.Res == nil || field.Tags.Res.For == "" }) {
+	if !slices.ContainsFunc(f.Terms, func(t catalog.Term) bool { return t.Field.Tags.Res == nil || t.Field.Tags.Res.For == "" }) {
 		schema.Described(p, "It is refused from callers who cannot see the field.")
 	}
 	// The values of in are repeated instead, since text may hold commas.
@@ -55,10 +54,22 @@ func (w *writer) filter(f catalog.Filter, prefix string) *tree.Object {
 }
 
 func meaning(f catalog.Filter, prefix string) string {
-	var names []string
-	for _, field := range f.Fields {
-		names = append(names, "`"+prefix+field.Tags.Name+"`")
+	var clauses, names []string
+	for i, term := range f.Terms {
+		asked := predicateOf(term.Condition)
+		if asked == "" {
+			return term.Field.Tags.Doc
+		}
+		names = append(names, "`"+prefix+term.Name+"`")
+		if i == len(f.Terms)-1 || predicateOf(f.Terms[i+1].Condition) != asked {
+			clauses, names = append(clauses, strings.Join(names, " or ")+" "+asked), nil
+		}
 	}
+	return strings.Join(clauses, "; or ") + "."
+}
+
+// predicateOf is "" for a query method, of which only its doc tag can tell.
+func predicateOf(f tags.Condition) string {
 	predicate := map[tags.Operator]string{
 		tags.Equal: "is this", tags.NotEqual: "is not this",
 		tags.Greater: "is above this", tags.GreaterOrEqual: "is this or above",
@@ -71,11 +82,8 @@ func meaning(f catalog.Filter, prefix string) string {
 		tags.SimilarTo: "is nearest to this vector, first",
 		tags.With:      "is loaded",
 	}[f.Operator]
-	if predicate == "" {
-		return f.Fields[0].Tags.Doc
-	}
 	if f.Days {
 		predicate += ", by whole days in the app's time zone"
 	}
-	return strings.Join(names, " or ") + " " + predicate + "."
+	return predicate
 }

@@ -19,12 +19,20 @@ type Model struct {
 
 // Filter is one filter key.
 type Filter struct {
-	// Condition is that of the first of the Fields that have the key.
+	// Condition is that of the first of the Terms.
 	tags.Condition
-	Fields []*reflectx.Field
+	Terms []Term
 	// Type is that of one value, and List says whether the key takes several.
 	Type reflect.Type
 	List bool
+}
+
+// Term is what a filter key asks of one field.
+type Term struct {
+	tags.Condition
+	Field *reflectx.Field
+	// Name is the field's for clients. That of a digest is its source's.
+	Name string
 }
 
 // Relation is one relation.

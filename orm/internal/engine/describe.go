@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"reflect"
 	"slices"
 
@@ -18,7 +19,11 @@ func (db *DB) describe(t reflect.Type) (catalog.Model, error) {
 		described := catalog.Filter{Condition: f.Terms[0].Condition}
 		described.Type, described.List = f.Terms[0].Takes()
 		for _, term := range f.Terms {
-			described.Fields = append(described.Fields, term.Field)
+			name := term.Field.Tags.Name
+			if term.Column != nil && term.Column.Save.HMAC != "" {
+				name = cmp.Or(term.Column.Source.Input, term.Column.Source.Tags.Name)
+			}
+			described.Terms = append(described.Terms, catalog.Term{Condition: term.Condition, Field: term.Field, Name: name})
 			if other, _ := term.Takes(); other != described.Type {
 				described.Type = reflect.TypeFor[string]()
 			}
