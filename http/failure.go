@@ -25,7 +25,8 @@ type Failure struct {
 	Message string
 	// Fields are set for invalid input.
 	Fields validate.Errors
-	// Payload goes beside the message. Do not change it.
+	// Payload goes beside the message. Do not change it. It may hold models, so
+	// encode it with [Context.JSON] or resource.Marshal, which heed res tags.
 	Payload map[string]any
 	// Err is what the handler returned. Its text is not for clients.
 	Err error

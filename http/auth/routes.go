@@ -32,6 +32,9 @@ type refreshInput struct {
 	Token string `in:"refreshToken,from=body,trim" validate:"required"`
 }
 
+// camel spells a path as route names are.
+var camel = strings.NewReplacer("-token", "Token", "-all", "All")
+
 func (r routes[T]) declare(router *whttp.Router, path string) {
 	name := strings.ReplaceAll(strings.Trim(path, "/"), "/", ".")
 	group := router.Group(path, whttp.Func(noStore))
@@ -39,7 +42,7 @@ func (r routes[T]) declare(router *whttp.Router, path string) {
 	guarded := []whttp.Option{whttp.Use(whttp.Guard(r.guard, whttp.Bearer(), whttp.Errors(http.StatusUnauthorized)))}
 	add := func(action Action, method, path, summary string, handler whttp.Handler, options []whttp.Option) {
 		if r.has(action) {
-			named := []whttp.Option{whttp.Name(strings.TrimPrefix(name+"."+path, ".")), whttp.Summary(summary)}
+			named := []whttp.Option{whttp.Name(strings.TrimPrefix(name+"."+camel.Replace(path), ".")), whttp.Summary(summary)}
 			group.Method(method, "/"+path, handler, slices.Concat(named, options, r.forRoutes[action])...)
 		}
 	}

@@ -54,7 +54,7 @@ func parseAddresses(m *Message) (addresses, error) {
 	if from := parse("From", m.From); len(from) > 0 {
 		a.from = from[0]
 	} else {
-		problems = append(problems, errors.New("the message has no sender; set From, or add ?from= to the mail URL"))
+		problems = append(problems, errors.New("the message has no sender; set From, or for all messages MAIL_FROM or ?from= in the mail URL"))
 	}
 	a.to, a.cc, a.bcc, a.replyTo = parse("To", m.To...), parse("Cc", m.Cc...), parse("Bcc", m.Bcc...), parse("ReplyTo", m.ReplyTo...)
 	if len(a.to)+len(a.cc)+len(a.bcc) == 0 {

@@ -13,7 +13,7 @@ import (
 )
 
 var (
-	errNoBaseURL    = errors.New("resource: a URL needs BASE_URL: use the app's context, or resource.WithConfig")
+	errNoBaseURL    = errors.New("resource: a URL needs a base: set BASE_URL and use the app's context, or use resource.WithConfig")
 	errNoStorageURL = errors.New("resource: a storage URL needs a disk: use the app's context, or resource.WithConfig")
 )
 
