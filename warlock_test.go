@@ -289,3 +289,19 @@ func TestAMigrationEncryptsRowsWithTheAppsKeys(t *testing.T) {
 	assert.Contains(t, string(document.Body), "`name` contains this, in any case; or `number` is this.")
 	assert.NotContains(t, string(document.Body), "number_hash")
 }
+
+func TestMissingSecretsAreReportedTogether(t *testing.T) {
+	t.Parallel()
+	type Member struct {
+		ID       int64  `bun:",pk,autoincrement" res:"id"`
+		Email    string `validate:"required,unique_in=members"`
+		Password string `save:"hash"`
+		Phone    string `save:"encrypt"`
+	}
+	settings := config.FromMap(map[string]string{"APP_ENV": "production", "DATABASE_URL": "sqlite::memory:"})
+	app := warlock.New(warlock.Config(settings.WithRoot(t.TempDir())))
+	app.Register(warlock.Auth[Member]("/auth"))
+	err := app.Start(t.Context())
+	assert.ErrorContains(t, err, "JWT_SECRET")
+	assert.ErrorContains(t, err, "APP_ENCRYPTION_KEY")
+}

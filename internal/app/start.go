@@ -12,6 +12,7 @@ import (
 	whttp "github.com/warlock/warlock/http"
 	"github.com/warlock/warlock/internal/ambient"
 	"github.com/warlock/warlock/internal/app/lifecycle"
+	"github.com/warlock/warlock/internal/catalog"
 	"github.com/warlock/warlock/reflectx"
 	"github.com/warlock/warlock/tags"
 )
@@ -30,7 +31,7 @@ func (a *App) Start(ctx context.Context) error {
 		return nil
 	}
 	ctx = a.Context(ctx)
-	err := a.checkBaseURL()
+	err := errors.Join(a.checkBaseURL(), catalog.Of(a.DB).CheckKeys())
 	if check, ok := ambient.Service[ambient.CheckSecrets](ctx); ok {
 		err = errors.Join(err, check(ctx))
 	}

@@ -11,6 +11,8 @@ type Answers struct {
 	Finder func(Lookup) (Finder, error)
 	// Describe describes a registered model, or one that a relation reaches.
 	Describe func(reflect.Type) (Model, error)
+	// CheckKeys names the fields that need a key which is not set.
+	CheckKeys func() error
 }
 
 // Handle makes the struct that embeds it a [Holder], and adds no exported name to it.

@@ -70,7 +70,7 @@ func Open(url string, config Config) (*DB, error) {
 		return nil, err
 	}
 	db := &DB{config: config, driver: driver, source: source, known: map[reflect.Type]bool{}, ownsCache: config.Cache == nil}
-	db.handle = catalog.NewHandle(catalog.Answers{Finder: db.finder, Describe: db.describe})
+	db.handle = catalog.NewHandle(catalog.Answers{Finder: db.finder, Describe: db.describe, CheckKeys: db.checkKeys})
 	if db.ownsCache {
 		if db.config.Cache, err = cache.Open(""); err != nil {
 			return nil, err
