@@ -143,7 +143,8 @@ func TestEventsKeepTheScopesOfTheHandshake(t *testing.T) {
 	})
 	f := startFirms(t, setup{Guard: []whttp.Handler{visit}})
 	f.To.Query = "&org=2"
-	visitor, zed := f.inLobby(t, 1), f.inLobby(t, 3)
+	assert.Contains(t, dial(t, f.To).Handshake("/", fmt.Sprintf(`{"token":%q}`, f.Token(t, f.members[0]))), "EC002", "a member of another tenant")
+	visitor, zed := f.connect(t), f.inLobby(t, 3)
 	assert.Contains(t, visitor.Call(`["find",1]`), ",404]")
 	visitor.Call(`["say","hello"]`)
 	zed.Expect(`["said","hello"]`)
