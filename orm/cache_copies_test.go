@@ -98,6 +98,9 @@ func TestCachedRecordsAreTheCallersOwn(t *testing.T) {
 				callers.Go(func() {
 					for range 3 {
 						got := must(view.Cached().List(ctx, q))
+						for _, k := range got.Records {
+							_, _ = append(k.Words, "spare"), append(k.Title, i18n.Entry{})
+						}
 						assert.Equal(t, want, got, "%+v", q)
 						scribble(reflect.ValueOf(got.Records))
 					}

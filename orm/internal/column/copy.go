@@ -13,7 +13,7 @@ type Copying uint8
 const (
 	// Shared is for a field that may point to anything, or that the application's own code decodes.
 	Shared Copying = iota
-	// SharedList is for a slice that [CloneList] parts from its original.
+	// SharedList is for a slice that [Codec.CloneLists] parts from its original.
 	SharedList
 	// Apart is for a field that points to nothing that can change.
 	Apart
@@ -32,12 +32,23 @@ func (c *Codec) Copies() Copying {
 	return Shared
 }
 
-// CloneList gives an addressable field that is a [SharedList] a slice of its own.
-func CloneList(field reflect.Value) {
-	switch list := field.Addr().Interface().(type) {
-	case *i18n.Text:
-		*list = slices.Clone(*list)
-	case *[]string:
-		*list = slices.Clone(*list)
+// CloneLists gives a [SharedList] a slice of its own in each of the records, which
+// hold so many items in all. field finds it in a record.
+func (c *Codec) CloneLists(records []reflect.Value, items int, field func(record reflect.Value) reflect.Value) {
+	if c.Type == localizedType {
+		cloneLists(make(i18n.Text, 0, items), records, field)
+	} else {
+		cloneLists(make([]string, 0, items), records, field)
+	}
+}
+
+// cloneLists cuts the slices from one allocation. None has spare capacity, so an append cannot reach the next.
+func cloneLists[S ~[]E, E any](room S, records []reflect.Value, field func(reflect.Value) reflect.Value) {
+	for _, record := range records {
+		if list, _ := reflect.TypeAssert[*S](field(record).Addr()); *list != nil {
+			start := len(room)
+			room = append(room, *list...)
+			*list = slices.Clip(room[start:])
+		}
 	}
 }

@@ -55,8 +55,14 @@ type template struct {
 	records reflect.Value
 	// lists are the columns whose slices each copy must clone. The own ones are
 	// left out, and decoded for each copy: secrets, and whatever else can be changed.
-	lists []*model.Column
+	lists []listColumn
 	own   []int
+}
+
+// listColumn is a column of slices, and the number of items in all of them.
+type listColumn struct {
+	*model.Column
+	items int
 }
 
 // templateOf is nil when a row cannot be decoded.
@@ -67,32 +73,39 @@ func (u *unpacked) templateOf(m *model.Model, columns []*model.Column) *template
 	t := &template{columns: columns, records: makeRecords(m, u.rows.len())}
 	empty := reflect.Zero(m.Type)
 	for i, c := range columns {
-		_, reachable := c.Value(empty)
-		switch copies := c.Copies(); {
-		case !reachable || c.Save.Encrypt || copies == column.Shared:
+		if _, reachable := c.Value(empty); !reachable || c.Save.Encrypt || c.Copies() == column.Shared {
 			t.own = append(t.own, i)
 			continue
-		case copies == column.SharedList:
-			t.lists = append(t.lists, c)
 		}
+		isList, items := c.Copies() == column.SharedList, 0
 		for at := range u.rows.len() {
-			if c.Decode(c.Settable(t.records.Index(at)), u.rows.at(at)[i]) != nil {
+			field := c.Settable(t.records.Index(at))
+			if c.Decode(field, u.rows.at(at)[i]) != nil {
 				return nil
 			}
+			if isList {
+				items += field.Len()
+			}
+		}
+		if isList {
+			t.lists = append(t.lists, listColumn{c, items})
 		}
 	}
 	u.template.Store(t)
 	return t
 }
 
-// finish makes a shallow copy of one of the template's records the caller's own.
-func (t *template) finish(db *DB, m *model.Model, record reflect.Value, row []any) error {
-	for _, c := range t.lists {
-		column.CloneList(c.Settable(record))
+// fill makes slice, whose elements are records, a copy of the template's first records that is the caller's own.
+func (t *template) fill(db *DB, m *model.Model, slice reflect.Value, records []reflect.Value, result rows) error {
+	reflect.Copy(slice, t.records)
+	for _, l := range t.lists {
+		l.CloneLists(records, l.items, l.Settable)
 	}
-	for _, i := range t.own {
-		if err := db.decode(m, t.columns[i:i+1], record, row[i:]); err != nil {
-			return err
+	for at, record := range records {
+		for _, i := range t.own {
+			if err := db.decode(m, t.columns[i:i+1], record, result.at(at)[i:]); err != nil {
+				return err
+			}
 		}
 	}
 	return nil

@@ -197,20 +197,16 @@ func (db *DB) decode(m *model.Model, columns []*model.Column, record reflect.Val
 // decodeAll returns a slice of records, and each of its elements.
 func (db *DB) decodeAll(m *model.Model, columns []*model.Column, result rows) (slice reflect.Value, records []reflect.Value, err error) {
 	slice, records = makeRecords(m, result.len()), make([]reflect.Value, result.len())
-	var t *template
-	if result.origin != nil {
-		t = result.origin.templateOf(m, columns)
-	}
-	if t != nil {
-		reflect.Copy(slice, t.records)
-	}
 	for i := range records {
-		if records[i] = slice.Index(i); t != nil {
-			err = t.finish(db, m, records[i], result.at(i))
-		} else {
-			err = db.decode(m, columns, records[i], result.at(i))
+		records[i] = slice.Index(i)
+	}
+	if result.origin != nil {
+		if t := result.origin.templateOf(m, columns); t != nil {
+			return slice, records, t.fill(db, m, slice, records, result)
 		}
-		if err != nil {
+	}
+	for i, record := range records {
+		if err := db.decode(m, columns, record, result.at(i)); err != nil {
 			return slice, nil, err
 		}
 	}
