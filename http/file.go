@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/warlock/warlock/http/internal/fields"
+	"github.com/warlock/warlock/internal/served"
 	"github.com/warlock/warlock/kit/errs"
 )
 
@@ -170,14 +171,7 @@ type fileWriter struct {
 }
 
 func (w *fileWriter) WriteHeader(status int) {
-	switch {
-	case status == http.StatusRequestedRangeNotSatisfiable:
-		w.err = errs.New(status, "http.badRange")
-	case status == http.StatusPreconditionFailed:
-		w.err = errs.New(status, "http.preconditionFailed")
-	case status >= http.StatusBadRequest:
-		w.err = errors.New("the file could not be read")
-	default:
+	if w.err = served.Refusal(status); w.err == nil {
 		w.writer.WriteHeader(status)
 	}
 }

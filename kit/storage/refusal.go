@@ -1,10 +1,9 @@
 package storage
 
 import (
-	"errors"
 	"net/http"
 
-	"github.com/warlock/warlock/kit/errs"
+	"github.com/warlock/warlock/internal/served"
 )
 
 // fileHeaders describe a file, and would mislead in an answer that is none.
@@ -19,14 +18,7 @@ type refusalWriter struct {
 }
 
 func (w *refusalWriter) WriteHeader(status int) {
-	switch {
-	case status == http.StatusRequestedRangeNotSatisfiable:
-		w.err = errs.New(status, "http.badRange")
-	case status == http.StatusPreconditionFailed:
-		w.err = errs.New(status, "http.preconditionFailed")
-	case status >= http.StatusBadRequest:
-		w.err = errors.New("storage: the file could not be read")
-	default:
+	if w.err = served.Refusal(status); w.err == nil {
 		w.ResponseWriter.WriteHeader(status)
 		return
 	}
