@@ -113,8 +113,9 @@ func TestAFailedStartExitsWithItsCause(t *testing.T) {
 		{"DATABASE_URL", "sqlite:empty.db", "migrate"},
 		{"DATABASE_URL", "postgres" + dead + "/shop", "database"},
 		{"DATABASE_URL", "mysql" + dead + "/shop", "database"},
-		{"CACHE_URL", "redis" + dead, "cache"},
-		{"BROKER_URL", "amqp" + dead, "broker"},
+		// These two may be away, but no port has this number.
+		{"CACHE_URL", "redis://app:hunter2@127.0.0.1:99999", "cache"},
+		{"BROKER_URL", "amqp://app:hunter2@127.0.0.1:99999", "broker"},
 	} {
 		s := *ready
 		s.Env = maps.Clone(ready.Env)
