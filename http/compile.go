@@ -58,7 +58,7 @@ func (b *builder) compile(d declaration, path string) *Route {
 	if err := d.handler.fits(true); err != nil {
 		b.fail(route, err)
 	} else {
-		if len(route.chain) > 1 {
+		if len(route.chain) > 0 {
 			route.chain = append(route.chain, confirmUser)
 		}
 		route.chain = append(route.chain, d.handler.prepare(route), sendNone)

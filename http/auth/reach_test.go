@@ -70,9 +70,22 @@ func TestAGuardHeedsATenantThatWasSetAfterAnEarlierGuard(t *testing.T) {
 
 func TestATenantThatIsSetAfterTheLastGuardMustBeTheUsers(t *testing.T) {
 	t.Parallel()
-	for _, options := range [][]auth.Option{nil, {auth.Tenant("clinic")}} {
-		s := serve(t, wtest.Config{}, warlock.Auth[Patient]("/auth", options...),
-			warlock.CRUD[Chart]("/charts", rest.Use(rest.All, auth.Required(), inClinic)))
+	inOne := whttp.Guard(func(c *whttp.Context) error {
+		ctx, err := auth.Authenticate(c.Context(), c.Request().Header.Get("Authorization"))
+		if err == nil {
+			c.SetContext(orm.WithScope(ctx, "clinic", c.Request().Header.Get("Clinic")))
+		}
+		return err
+	}, whttp.Bearer())
+	for _, c := range []struct {
+		options []auth.Option
+		chain   []whttp.Handler
+	}{
+		{nil, []whttp.Handler{auth.Required(), inClinic}},
+		{[]auth.Option{auth.Tenant("clinic")}, []whttp.Handler{auth.Required(), inClinic}},
+		{nil, []whttp.Handler{inOne}},
+	} {
+		s := serve(t, wtest.Config{}, warlock.Auth[Patient]("/auth", c.options...), warlock.CRUD[Chart]("/charts", rest.Use(rest.All, c.chain...)))
 		wtest.Create(t, s.Server, &Patient{Clinic: "south", Email: new("ann@example.com"), Password: new(password)})
 		wtest.Create(t, s.Server, &Chart{Clinic: "north"})
 		s.Keep("token", s.login("ann@example.com").access)
