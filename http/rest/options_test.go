@@ -199,6 +199,22 @@ func TestRulesSeeTheParentOfThePath(t *testing.T) {
 	})
 }
 
+func TestAParentsOwnRulesHold(t *testing.T) {
+	t.Parallel()
+	type Follow struct {
+		ID       int64 `bun:",pk,autoincrement" res:"id"`
+		PersonID int64 `res:"person_id" validate:"nefield=TargetID,unique_in='follows where=TargetID'"`
+		TargetID int64 `res:"target_id" validate:"required"`
+	}
+	refused := []string{"person_id"}
+	wtest.New(t, warlock.CRUD[Follow]("/people/:person/follows", rest.Parent("person", "person_id"))).Run(t, []wtest.Case{
+		{Request: "POST /people/1/follows", Body: `{"target_id":2}`, Status: 201},
+		{Request: "POST /people/1/follows", Body: `{"target_id":2}`, Errors: refused},
+		{Request: "POST /people/1/follows", Body: `{"target_id":1}`, Errors: refused},
+		{Request: "PATCH /people/1/follows/1", Body: `{"target_id":1}`, Errors: refused},
+	})
+}
+
 func TestAScopeExcusesOnlyItsOwnParameter(t *testing.T) {
 	type Visit struct {
 		ID     int64 `bun:",pk,autoincrement" res:"id"`

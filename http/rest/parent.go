@@ -24,13 +24,14 @@ type parent struct {
 	field         *reflectx.Field
 	// probe is a struct that holds only the field's exists_in rule, or nil without one.
 	probe reflect.Type
-	// narrowed says that the rule has a where= or a query=, which need a whole record.
+	// narrowed says that the rule has a where= or a query=, or that there is a unique_in: they need a whole record.
 	narrowed bool
 }
 
 func newParent(param, column string, field *reflectx.Field) parent {
 	p := parent{param: param, column: column, field: field}
 	for _, rule := range field.Tags.Rules {
+		p.narrowed = p.narrowed || rule.Name == "unique_in"
 		if rule.Name == "exists_in" {
 			target := strings.TrimSuffix(rule.Lookup.Table+"."+rule.Lookup.Column, ".")
 			tag := reflect.StructTag(fmt.Sprintf("validate:%q", "exists_in="+target))

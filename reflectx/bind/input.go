@@ -120,7 +120,8 @@ func (in *Input) start(ctx context.Context, set *schema.Set) *binder {
 }
 
 // Keep has Bind leave a top-level field as dst holds it, whatever was sent. The
-// rules of the other fields see that value, and its own rules do not run.
+// rules of the other fields see that value, and of its own rules only those that
+// involve a changed field run.
 func (in *Input) Keep(field *reflectx.Field) { in.kept = append(in.kept, field) }
 
 // Sent lists the top-level fields that the last Bind took a value or null for,

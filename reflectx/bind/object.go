@@ -106,9 +106,12 @@ func (b *binder) settle(f *schema.Field, record reflect.Value, base int, old pas
 	b.field = f
 	b.run.Enter(f)
 	state, s := schema.Barred, b.slots[base+f.Position]
-	if s.open {
+	switch {
+	case s.open:
 		state = b.open(f, record, s, old)
-	} else if f.Takes && !s.kept && old.mode == Create && !old.stored && defaultOf(f) != nil {
+	case f.Takes && s.kept:
+		state = schema.Kept
+	case f.Takes && old.mode == Create && !old.stored && defaultOf(f) != nil:
 		b.preset(f, record, *defaultOf(f))
 	}
 	b.run.Settle(f, state)

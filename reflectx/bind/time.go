@@ -30,11 +30,15 @@ func (b *binder) sameInstant(s *schema.Value, dst reflect.Value, n tape.Ref) boo
 	if s.Inner().Kind != schema.Time {
 		return false
 	}
-	for s.Kind == schema.Pointer && !dst.IsNil() {
-		s, dst = s.Elem, dst.Elem()
-	}
-	if s.Kind != schema.Time {
-		return false
+	for s.Kind != schema.Time {
+		switch {
+		case s.Kind == schema.Pointer && !dst.IsNil():
+			s, dst = s.Elem, dst.Elem()
+		case s.Kind == schema.Nullable && dst.Field(1).Bool():
+			s, dst = s.Elem, dst.Field(0)
+		default:
+			return false
+		}
 	}
 	held, _ := reflect.TypeAssert[time.Time](dst.Convert(reflect.TypeFor[time.Time]()))
 	sent, err := b.instant(n)

@@ -2,6 +2,7 @@ package bind_test
 
 import (
 	"context"
+	"database/sql"
 	"strings"
 	"testing"
 	"time"
@@ -200,13 +201,14 @@ func TestAnEmptyPasswordBoxKeepsThePassword(t *testing.T) {
 
 func TestATimeInAnotherSpellingIsUnchanged(t *testing.T) {
 	type visit struct {
-		At   time.Time  `res:"at" validate:"required,gt"`
-		Next *time.Time `res:"next" validate:"gt"`
+		At   time.Time    `res:"at" validate:"required,gt"`
+		Next *time.Time   `res:"next" validate:"gt"`
+		Last sql.NullTime `res:"last" in:""`
 	}
 	past := time.Date(2020, 1, 1, 10, 0, 0, 123_456_000, time.UTC)
-	stored := visit{past, &past}
+	stored := visit{past, &past, sql.NullTime{Time: past, Valid: true}}
 	for _, same := range []string{"2020-01-01T10:00:00.123456Z", "2020-01-01T11:00:00.123+01:00"} {
-		assert.Equal(t, stored, good(update(t.Context(), stored, bind.Replace, `{"at":"`+same+`","next":"`+same+`"}`)))
+		assert.Equal(t, stored, good(update(t.Context(), stored, bind.Replace, `{"at":"`+same+`","next":"`+same+`","last":"`+same+`"}`)))
 	}
 	assert.Len(t, failed(update(t.Context(), stored, bind.Replace, `{"at":"2020-01-01T10:00:00Z","next":"2020-01-01"}`)), 2)
 }
