@@ -46,7 +46,8 @@ func (b *binder) object(o *schema.Object, record reflect.Value, n tape.Ref, old 
 		}
 	}
 	outer, field, base := b.run.Open(o, record, old.stored), b.field, len(b.slots)
-	b.slots = append(b.slots, make([]slot, len(o.Fields))...)
+	b.slots = slices.Grow(b.slots, len(o.Fields))[:base+len(o.Fields)]
+	clear(b.slots[base:])
 	fresh := !old.stored && b.trials.depth == 0 && len(b.in.kept) == 0
 	for i, f := range o.Fields {
 		if s := &b.slots[base+i]; !fresh || !f.Direct || !b.surveyDirect(s, f, n) {
