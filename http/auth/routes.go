@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	whttp "github.com/warlock/warlock/http"
+	"github.com/warlock/warlock/internal/naming"
 	"github.com/warlock/warlock/orm"
 	"github.com/warlock/warlock/reflectx/validate"
 )
@@ -32,18 +33,15 @@ type refreshInput struct {
 	Token string `in:"refreshToken,from=body,trim" validate:"required"`
 }
 
-// camel spells a path as route names are.
-var camel = strings.NewReplacer("-token", "Token", "-all", "All")
-
 func (r routes[T]) declare(router *whttp.Router, path string) {
 	name := strings.ReplaceAll(strings.Trim(path, "/"), "/", ".")
 	group := router.Group(path, whttp.Func(noStore))
 	open := []whttp.Option{whttp.Public(), whttp.Attach(entrance{})}
 	guarded := []whttp.Option{whttp.Use(whttp.Guard(r.guard, whttp.Bearer(), whttp.Errors(http.StatusUnauthorized)))}
-	add := func(action Action, method, path, summary string, handler whttp.Handler, options []whttp.Option) {
+	add := func(action Action, method, word, summary string, handler whttp.Handler, options []whttp.Option) {
 		if r.has(action) {
-			named := []whttp.Option{whttp.Name(strings.TrimPrefix(name+"."+camel.Replace(path), ".")), whttp.Summary(summary)}
-			group.Method(method, "/"+path, handler, slices.Concat(named, options, r.forRoutes[action])...)
+			named := []whttp.Option{whttp.Name(strings.TrimPrefix(name+"."+word, ".")), whttp.Summary(summary)}
+			group.Method(method, "/"+strings.ReplaceAll(naming.Snake(word), "_", "-"), handler, slices.Concat(named, options, r.forRoutes[action])...)
 		}
 	}
 
@@ -57,10 +55,10 @@ func (r routes[T]) declare(router *whttp.Router, path string) {
 		add(Login, http.MethodPost, "login", "Log in", whttp.Func(r.login, whttp.Types[whttp.None, loggedIn[T]](),
 			func(route *whttp.Route) { route.In = credentials }, whttp.Errors(http.StatusUnauthorized, http.StatusTooManyRequests)), open)
 	}
-	add(Refresh, http.MethodPost, "refresh-token", "Trade a refresh token for new tokens",
+	add(Refresh, http.MethodPost, "refreshToken", "Trade a refresh token for new tokens",
 		whttp.Func(r.refreshToken, whttp.Types[refreshInput, Tokens](), whttp.Errors(http.StatusUnauthorized)), open)
 	add(Logout, http.MethodPost, "logout", "End this login", whttp.Handle(r.logout), guarded)
-	add(LogoutAll, http.MethodPost, "logout-all", "End every login of the user", whttp.Handle(r.logoutAll), guarded)
+	add(LogoutAll, http.MethodPost, "logoutAll", "End every login of the user", whttp.Handle(r.logoutAll), guarded)
 	add(Me, http.MethodGet, "me", "Show the current user", whttp.Handle(r.me), guarded)
 }
 

@@ -132,3 +132,13 @@ func TestACheapHashIsReplacedAndEndsNoLogin(t *testing.T) {
 		assert.Contains(t, stored.Password, "$05$")
 	})
 }
+
+func TestRoutesAreNamedLikeOthers(t *testing.T) {
+	t.Parallel()
+	s := serve(t, wtest.Config{}, warlock.Auth[Patient]("/auth"))
+	for name, want := range map[string]string{"auth.login": "/auth/login", "auth.refreshToken": "/auth/refresh-token", "auth.logoutAll": "/auth/logout-all"} {
+		path, err := whttp.Path(s.Context(t), name)
+		require.NoError(t, err)
+		assert.Equal(t, want, path)
+	}
+}
